@@ -1,0 +1,1 @@
+"""Good placements without proof: the arborescence approximation and local search."""

@@ -1,0 +1,1 @@
+"""Many runs: limits, the store, Dask and reports."""

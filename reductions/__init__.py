@@ -1,0 +1,1 @@
+"""From CNF formulas to hard boards, and back."""

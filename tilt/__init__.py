@@ -1,0 +1,1 @@
+"""Boards, segments, tilt graphs, models, drainability, plans and result types."""
