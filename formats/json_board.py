@@ -1,0 +1,79 @@
+"""Boards in JSON, as rows or as a boundary."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tiltdrain.formats import text_board
+from tiltdrain.formats.character_grids import codes_of
+from tiltdrain.formats.json_input import list_under, load_object, pixels_under, require_version, walls_under
+from tiltdrain.formats.source import Line, Source
+from tiltdrain.tilt.board import Board, as_pixel
+from tiltdrain.tilt.errors import InputError
+
+BOARD_VERSION = 1
+_KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
+
+
+def read(source: Source) -> Board:
+    return board_from_json(load_object(source.text), source)
+
+
+def board_from_json(data: Mapping[str, Any], source: Source) -> Board:
+    require_version(data, BOARD_VERSION, "board")
+    if ("rows" in data) == ("boundary" in data):
+        raise InputError('a JSON board needs either "rows" or "boundary"' + (", not both" if "rows" in data else ""))
+    for key in data:
+        if key not in _KEYS:
+            source.warn(f"the key {key!r:.40} means nothing in a board and was ignored")
+    board = _from_rows(data) if "rows" in data else _from_boundary(data)
+    if source.keep_sinks and (sinks := pixels_under(data, "sinks")):
+        board = board.with_sinks(board.sinks + sinks)
+    if walls := walls_under(data, "walls"):
+        board = board.with_obstacles((), walls)
+    if particles := pixels_under(data, "particles"):
+        board = board.with_particles(board.particles + particles)
+    return board
+
+
+def _from_rows(data: Mapping[str, Any]) -> Board:
+    rows = list_under(data, "rows")
+    if not rows or not all(isinstance(row, str) and row for row in rows):
+        raise InputError('"rows" must be a list of strings such as "..#", none of them empty')
+    lines = [Line(number, row) for number, row in enumerate(rows, 1)]
+    origin = as_pixel(data.get("origin", (0, 0)), '"origin"')
+    if max(map(abs, origin)) > 10**15:
+        raise InputError('"origin" must lie within ±10^15')
+    return text_board.board_from_codes(codes_of(lines, text_board.SYMBOLS, text_board.LEGEND, "row"), origin)
+
+
+def _from_boundary(data: Mapping[str, Any]) -> Board:
+    from tiltdrain.tilt.polygon import PolygonBoard
+
+    if "origin" in data:
+        raise InputError('"origin" goes with "rows"; the corners of a boundary are where they say')
+    return PolygonBoard(list_under(data, "boundary"))
+
+
+def board_to_json(board: Board) -> dict[str, Any]:
+    """Everything about a board. One that was given by its boundary stays one."""
+    if hasattr(board, "rings"):
+        rings = [[[int(x), int(y)] for x, y in ring] for ring in board.rings]
+        return {"version": BOARD_VERSION, "boundary": rings, "sinks": [list(sink) for sink in board.sinks]}
+    data: dict[str, Any] = {"version": BOARD_VERSION, "rows": text_board.encode(board).decode().split()}
+    if walls := board.walls:
+        data["walls"] = [[list(one), list(other)] for one, other in walls]
+    if under_sinks := board._pixels(board._grids.particle & board._grids.sink):
+        data["particles"] = [list(pixel) for pixel in under_sinks]
+    if board.origin != (0, 0):
+        data["origin"] = list(board.origin)
+    return data
+
+
+def encode(board: Board) -> bytes:
+    """One row to a line, so that the board can be seen in the file."""
+    fields = (
+        f'"{key}": {json.dumps(value, indent=2 if key == "rows" else None)}'
+        for key, value in board_to_json(board).items()
+    )
+    return ("{" + ", ".join(fields) + "}\n").encode()

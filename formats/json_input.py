@@ -1,0 +1,73 @@
+"""Strict JSON objects with a version, for every stored format."""
+
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES, require_bytes
+from tiltdrain.tilt.board import Pixel, Wall, as_pixel
+from tiltdrain.tilt.errors import InputError
+
+
+def load_object(text: str) -> dict[str, Any]:
+    require_bytes(len(text), MAX_STRUCTURED_BYTES)
+    if not text.strip():
+        raise InputError("the file is empty")
+    try:
+        data = json.loads(text, object_pairs_hook=_without_repeats, parse_float=_whole_if_possible)
+    except json.JSONDecodeError as error:
+        raise InputError(f"line {error.lineno}, column {error.colno}: not valid JSON: {error.msg}") from None
+    except RecursionError:
+        raise InputError("the JSON is nested too deeply") from None
+    except InputError:
+        raise
+    except ValueError:
+        raise InputError("a number in the JSON has too many digits") from None
+    if not isinstance(data, dict):
+        raise InputError("the JSON must be an object, in { }")
+    return data
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    data: dict[str, Any] = {}
+    for key, value in pairs:
+        if key in data:
+            raise InputError(f"the key {key!r:.40} stands twice")
+        data[key] = value
+    return data
+
+
+def _whole_if_possible(digits: str) -> int | float:
+    """Many programs write the coordinate 3 as 3.0."""
+    number = float(digits)
+    return int(number) if number.is_integer() and abs(number) < 2**53 else number
+
+
+def require_version(data: Mapping[str, Any], newest: int, what: str) -> None:
+    """A file without a version counts as version 1."""
+    version = data.get("version", 1)
+    if type(version) is not int or version < 1:
+        raise InputError(f'"version" must be a whole number, 1 or more, not {version!r:.40}')
+    if version > newest:
+        raise InputError(f"this {what} has version {version}, but this tiltdrain reads only up to {newest}; upgrade it")
+
+
+def list_under(data: Mapping[str, Any], key: str) -> list[Any]:
+    """The list under a key; empty if the key is missing or null."""
+    value = data.get(key)
+    if value is not None and not isinstance(value, list | tuple):
+        raise InputError(f'"{key}" must be a list, not {value!r:.40}')
+    return list(value or ())
+
+
+def pixels_under(data: Mapping[str, Any], key: str) -> list[Pixel]:
+    return [as_pixel(pixel, f'in "{key}",') for pixel in list_under(data, key)]
+
+
+def walls_under(data: Mapping[str, Any], key: str) -> list[Wall]:
+    walls = []
+    for wall in list_under(data, key):
+        if not isinstance(wall, list | tuple) or len(wall) != 2:
+            raise InputError(f'in "{key}", {wall!r:.60} is not a pair of pixels')
+        walls.append((as_pixel(wall[0], f'in "{key}",'), as_pixel(wall[1], f'in "{key}",')))
+    return walls

@@ -1,0 +1,66 @@
+"""Reading back what `solve` and `approx` wrote."""
+
+import os
+import sys
+from collections.abc import Mapping
+from typing import Any, get_args
+
+from tiltdrain.formats.json_input import list_under, load_object, pixels_under, require_version, walls_under
+from tiltdrain.formats.text_input import decode_text, display_name, naming, read_bytes
+from tiltdrain.tilt.board import as_pixel
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.results import RESULT_VERSION, Solution, Status, Trap
+
+
+def read_solution(path: str | os.PathLike[str]) -> Solution:
+    name = display_name(path)
+    text = decode_text(read_bytes(path), name)
+    with naming(name):
+        return solution_from_json(load_object(text))
+
+
+def solution_from_json(data: Mapping[str, Any]) -> Solution:
+    """Check the form only: whether the claims are true is for `verify` to say.
+
+    A bare list of obstacles claims no more than that it is feasible.
+    """
+    if not isinstance(data, Mapping):
+        raise InputError("a result must be a JSON object")
+    require_version(data, RESULT_VERSION, "result")
+    if "obstacles" not in data and not ("walls" in data and "status" in data):
+        raise InputError('this is no result of solve or approx: it has no "obstacles"')
+    status = data.get("status", "feasible")
+    if status not in get_args(Status):
+        raise InputError(f'"status" must be one of {", ".join(get_args(Status))}, not {status!r:.40}')
+    runtime = data.get("runtime", 0.0)
+    if type(runtime) not in (int, float) or not 0 <= runtime <= sys.float_info.max:
+        raise InputError(f'"runtime" must be a number of seconds, not {runtime!r:.40}')
+    scale = _whole(data, "scale", 1)
+    if scale is None or scale < 1:
+        raise InputError(f'"scale" must be 1 or more, not {scale}')
+    obstacles, walls = pixels_under(data, "obstacles"), walls_under(data, "walls")
+    placed = status in ("optimal", "feasible")
+    return Solution(
+        status=status,
+        objective=_whole(data, "objective", len(obstacles) + len(walls) if placed else None),
+        lower_bound=_whole(data, "lower_bound", 0 if placed else None),
+        obstacles=obstacles,
+        walls=walls,
+        runtime=float(runtime),
+        scale=scale,
+        weight=_whole(data, "weight", None),
+        traps=[_trap(entry) for entry in list_under(data, "traps")],
+    )
+
+
+def _whole(data: Mapping[str, Any], key: str, default: int | None) -> int | None:
+    value = data.get(key, default)
+    if value is None or type(value) is int:
+        return value
+    raise InputError(f'"{key}" must be a whole number, not {value!r:.40}')
+
+
+def _trap(entry: Any) -> Trap:
+    if not isinstance(entry, Mapping) or "pixel" not in entry:
+        raise InputError(f'in "traps", {entry!r:.40} is not an object with a "pixel"')
+    return Trap(as_pixel(entry["pixel"], 'in "traps",'))

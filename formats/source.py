@@ -1,0 +1,57 @@
+"""What every board reader is given."""
+
+import re
+import warnings
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+from tiltdrain.formats.text_input import decode_text
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+
+MAX_LINES = 2**21
+
+
+class Line(NamedTuple):
+    number: int
+    text: str
+
+    def error(self, cause: str) -> InputError:
+        return InputError(f"line {self.number}: {cause}")
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's content, and the user's word on how to read it."""
+
+    data: bytes | str
+    name: str
+    keep_sinks: bool = True  # false if the user gives others, so that the file's need not be valid
+    threshold: float | None = None
+    invert: bool = False
+    cell_size: int | None = None
+    skip_lines: int = 0
+
+    @property
+    def binary(self) -> bytes:
+        return self.data if isinstance(self.data, bytes) else self.data.encode(errors="replace")
+
+    @cached_property
+    def text(self) -> str:
+        """Skipped lines stay as empty ones, so that messages count lines as an editor does."""
+        text = decode_text(self.data, self.name)
+        *skipped, rest = text.split("\n", min(self.skip_lines, MAX_LINES))
+        if not re.search(r"\S", rest) or len(skipped) < self.skip_lines:
+            raise InputError("--skip-lines leaves nothing to read" if text.strip() else "the file is empty")
+        return "\n" * len(skipped) + rest
+
+    @cached_property
+    def lines(self) -> list[Line]:
+        """The lines that are not blank, without trailing spaces."""
+        if self.text.count("\n") > MAX_LINES:
+            raise TooLargeError(f"the file has more lines than the limit of {MAX_LINES:,}")
+        stripped = map(str.rstrip, self.text.split("\n"))
+        return [Line(number, text) for number, text in enumerate(stripped, 1) if text]
+
+    def warn(self, message: str) -> None:
+        warnings.warn(f"{self.name}: {message}", TiltdrainWarning, stacklevel=2)
