@@ -1,0 +1,32 @@
+"""The -o option of the commands that have a result: JSON, a picture, or the board with its obstacles."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import tiltdrain
+from tiltdrain._drawing import PICTURE_FORMATS
+from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.formats.picture_content import content_of
+from tiltdrain.tilt.errors import import_extra
+
+
+def require_savable(path: Path | None) -> None:
+    """Call this before the work, so that no result is lost to a mistyped name."""
+    if path is None:
+        return
+    require_writable(path)
+    if path.suffix.lower() == ".pdf":
+        import_extra("matplotlib", "plot")
+
+
+def save(result: Any, path: Path | None) -> None:
+    if path is None:
+        return
+    extension = path.suffix[1:].lower()
+    if extension == "json":
+        write_atomically(path, json.dumps(result.to_json()) + "\n")
+    elif extension in PICTURE_FORMATS:
+        tiltdrain.draw(result, path)
+    else:
+        tiltdrain.write(content_of(result).final_board(), path)
