@@ -4,12 +4,19 @@ import re
 import warnings
 from dataclasses import dataclass
 from functools import cached_property
+from numbers import Integral
 from typing import NamedTuple
 
 from tiltdrain.formats.text_input import decode_text
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
 
 MAX_LINES = 2**21
+
+
+def whole_number(value: object, what: str, *, least: int | None = None) -> int:
+    if isinstance(value, Integral) and not isinstance(value, bool) and (least is None or int(value) >= least):
+        return int(value)
+    raise InputError(f"{what} must be a whole number{'' if least is None else f', {least} or more'}, not {value!r:.40}")
 
 
 class Line(NamedTuple):
@@ -27,10 +34,17 @@ class Source:
     data: bytes | str
     name: str
     keep_sinks: bool = True  # false if the user gives others, so that the file's need not be valid
-    threshold: float | None = None
+    threshold: int | None = None
     invert: bool = False
     cell_size: int | None = None
     skip_lines: int = 0
+
+    def __post_init__(self) -> None:
+        whole_number(self.skip_lines, "--skip-lines", least=0)
+        if self.cell_size is not None:
+            whole_number(self.cell_size, "--cell-size", least=1)
+        if self.threshold is not None and not 0 <= whole_number(self.threshold, "--threshold") <= 255:
+            raise InputError(f"--threshold is a grey level from 0 to 255, not {self.threshold}")
 
     @property
     def binary(self) -> bytes:

@@ -1,0 +1,62 @@
+"""Seeded families of boards."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from tiltdrain.formats.source import whole_number
+from tiltdrain.tilt import families, families_grid
+from tiltdrain.tilt.board import Board, require_size
+from tiltdrain.tilt.errors import InputError
+
+if TYPE_CHECKING:
+    from tiltdrain.reductions.formula import Formula
+
+_SHAPES = {
+    "polyomino": families.polyomino,
+    "cave": families.cave,
+    "vessel": families.vessel,
+    "rooms": families_grid.rooms,
+}
+_MAZES = {"maze": families_grid.maze, "braided": families_grid.braided}
+_FORMULAS = ("random-formula", "planted-formula")
+FAMILIES = (*_SHAPES, *_MAZES, "tight", *_FORMULAS)
+
+
+def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Board:
+    """A board of one region with one sink. The same arguments always give the same board.
+
+    `size` is the side in pixels for "polyomino", "cave", "maze", "braided", "vessel", "rooms" and "tight", and the
+    number of variables for "random-formula" and "planted-formula". `corridor` is the width of the passages in "maze"
+    and "braided".
+    """
+    size, seed = _checked(family, size, seed, corridor)
+    if family in _FORMULAS:
+        from tiltdrain._reducing import reduce
+
+        return reduce(generate_formula(family, size, seed=seed)).board
+    require_size(size, size)
+    random = families.seeded(seed)
+    if family in _MAZES:
+        return families.rooted(_MAZES[family](size, random, corridor or 1))
+    return families_grid.tight(size, random) if family == "tight" else families.rooted(_SHAPES[family](size, random))
+
+
+def generate_formula(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Formula:
+    """The formula behind a board of a formula family."""
+    from tiltdrain.reductions.random_formulas import random_formula
+
+    size, seed = _checked(family, size, seed, corridor)
+    if family not in _FORMULAS:
+        raise InputError(f"only {' and '.join(_FORMULAS)} have a formula, and {family} has none")
+    return random_formula(size, seed, planted=family == "planted-formula")
+
+
+def _checked(family: str, size: int, seed: int, corridor: int | None) -> tuple[int, int]:
+    if family not in FAMILIES:
+        raise InputError(f"there is no family {family!r}; choose from {', '.join(FAMILIES)}")
+    if corridor is not None:
+        if family not in _MAZES:
+            raise InputError(f"only {' and '.join(_MAZES)} take a corridor width, and {family} does not")
+        whole_number(corridor, "the corridor width", least=1)
+    return whole_number(size, "the size", least=1), whole_number(seed, "the seed")
