@@ -1,0 +1,93 @@
+"""What a job is, and what is known about it while and after it runs."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Any, Literal, Protocol, TypeAlias
+
+Json: TypeAlias = dict[str, Any]
+State: TypeAlias = Literal["queued", "running", "done", "failed", "cancelled"]
+Failure: TypeAlias = Literal["input", "too_large", "time", "memory", "crash"]
+
+FINISHED: tuple[State, ...] = ("done", "failed", "cancelled")
+
+
+@dataclass(frozen=True)
+class JobSpec:
+    """A task from `tasks.TASKS` with its input and options, all plain JSON.
+
+    `time_limit` is in seconds and `memory_limit` in MB of resident memory.
+    """
+
+    task: str
+    input: Json
+    options: Json = field(default_factory=dict)
+    time_limit: float | None = None
+    memory_limit: int | None = None
+
+
+@dataclass(frozen=True)
+class Update:
+    """News from a running job. `result_json` is the best result so far, or None if that has not changed."""
+
+    progress: Json
+    result_json: str | None
+
+
+@dataclass(frozen=True)
+class Outcome:
+    """How a job ended. Without a `result_json`, the best result so far stands."""
+
+    state: State
+    result_json: str | None = None
+    failure: Failure | None = None
+    error: str | None = None
+    details: Json = field(default_factory=dict)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Job:
+    """A job as the store knows it, without its input.
+
+    `progress` has `lower_bound`, `objective` and `elapsed`. `details` has, as far as the job got, `warnings`,
+    `seconds`, `peak_memory_mb` and `environment`. `revision` grows with every change. Times are Unix times.
+    """
+
+    id: str
+    task: str
+    options: Json
+    time_limit: float | None
+    memory_limit: int | None
+    label: Json
+    state: State
+    revision: int
+    progress: Json | None
+    result_json: str | None
+    failure: Failure | None
+    error: str | None
+    details: Json
+    created: float
+    started: float | None
+    finished: float | None
+
+    @property
+    def result(self) -> Json | None:
+        """The final result, or the best so far."""
+        return None if self.result_json is None else dict(json.loads(self.result_json))
+
+
+Report: TypeAlias = Callable[[Update], None]
+Cancelled: TypeAlias = Callable[[], bool]
+
+
+class Executor(Protocol):
+    """Where jobs run: local processes or a Dask cluster."""
+
+    def capacity(self) -> int:
+        """How many jobs can run at once, now."""
+
+    def run(self, spec: JobSpec, report: Report, cancelled: Cancelled) -> Outcome:
+        """Run one job to its end. Called from several threads at once."""
+
+    def close(self) -> None:
+        """End all work now. Calls of `run` return soon after, with outcomes that mean nothing."""

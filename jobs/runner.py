@@ -1,0 +1,117 @@
+"""Takes queued jobs from a store, runs them, and writes down what happens."""
+
+import logging
+import sqlite3
+import threading
+import time
+from collections.abc import Callable, Iterable
+from typing import Self
+
+from tiltdrain.jobs.job import Executor, JobSpec, Outcome
+from tiltdrain.jobs.pool import LocalPool
+from tiltdrain.jobs.presence import Presence, is_alive, remove_dead
+from tiltdrain.jobs.store import Store
+from tiltdrain.jobs.tasks import require_valid
+from tiltdrain.tilt.errors import InputError, import_extra
+
+LOOK_EVERY = 0.25  # seconds between looks for what other programs have added or left behind
+
+log = logging.getLogger(__name__)
+
+
+class Runner:
+    """Runs a store's jobs in the background, oldest first, from its creation until `close`.
+
+    Jobs run in `workers` local processes (default: one for each core), or on the Dask `scheduler`. `warm` names tasks
+    that local workers get ready for at once, instead of before their first job of that kind.
+    """
+
+    def __init__(
+        self, store: Store, *, workers: int | None = None, scheduler: str | None = None, warm: Iterable[str] = ()
+    ) -> None:
+        if workers is not None and workers < 1:
+            raise InputError(f"the number of workers must be 1 or more, not {workers}")
+        self.store = store
+        self._executor: Executor = _cluster(scheduler, workers) if scheduler else LocalPool(workers, warm)
+        remove_dead(store.path)
+        self._presence = Presence(store.path)
+        self._wake, self._closing = threading.Event(), threading.Event()
+        self._running: dict[str, threading.Thread] = {}
+        self._recover()
+        self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
+        self._dispatcher.start()
+
+    def submit(self, spec: JobSpec, *, max_queued: int | None = None) -> str:
+        """Queue a job and give its id. Raises InputError for an unknown task or option, and QueueFullError."""
+        require_valid(spec)
+        job_id = self.store.add(spec, max_queued=max_queued)
+        self._wake.set()
+        return job_id
+
+    def close(self) -> None:
+        """End the workers at once. Jobs that were running are queued again, and keep their best result."""
+        if self._closing.is_set():
+            return
+        self._closing.set()
+        self._wake.set()
+        self._dispatcher.join()
+        self._executor.close()
+        for thread in list(self._running.values()):
+            thread.join()
+        self.store.release(self._presence.owner)
+        self._presence.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _recover(self) -> None:
+        self._recovered = time.monotonic()
+        for owner in self.store.owners():
+            if not is_alive(self.store.path, owner):
+                self.store.release(owner)
+
+    def _dispatch(self) -> None:
+        while not self._closing.is_set():
+            self._wake.clear()
+            self._insist(self._start_jobs)
+            self._wake.wait(LOOK_EVERY)
+
+    def _start_jobs(self) -> None:
+        if time.monotonic() - self._recovered > LOOK_EVERY:
+            self._recover()
+        while len(self._running) < self._executor.capacity() and (job_id := self.store.claim(self._presence.owner)):
+            self._running[job_id] = thread = threading.Thread(target=self._run, args=(job_id,), daemon=True)
+            thread.start()
+
+    def _run(self, job_id: str) -> None:
+        store, owner = self.store, self._presence.owner
+        try:
+            outcome = self._executor.run(
+                store.spec(job_id),
+                lambda update: self._insist(lambda: store.report(job_id, owner, update)),
+                lambda: store.is_cancelling(job_id),
+            )
+        except Exception as error:  # such as no room for another process
+            outcome = Outcome("failed", failure="crash", error=f"could not run: {type(error).__name__}: {error}")
+        self._insist(lambda: store.finish(job_id, owner, outcome))
+        del self._running[job_id]
+        self._wake.set()
+
+    def _insist(self, action: Callable[[], None]) -> None:
+        """Use the store unless we are closing. A full disk or a long lock delays jobs, but loses none."""
+        while not self._closing.is_set():
+            try:
+                return action()
+            except sqlite3.Error as error:
+                log.warning("cannot write to %s: %s; trying again", self.store.path, error)
+                self._closing.wait(5)
+
+
+def _cluster(scheduler: str, workers: int | None) -> Executor:
+    import_extra("distributed", "cluster")
+    from tiltdrain.jobs.cluster import Cluster
+
+    return Cluster(scheduler, workers)

@@ -1,0 +1,127 @@
+"""The kinds of job: what each takes, and how it is done."""
+
+import importlib
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+from typing import Any
+
+import numpy as np
+
+import tiltdrain
+from tiltdrain.jobs.job import JobSpec, Json
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.results import Progress
+
+
+@dataclass
+class Control:
+    """How a running task hears that it should stop, and tells how far it is."""
+
+    on_progress: Callable[[Progress], None] | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+
+
+@dataclass(frozen=True)
+class Task:
+    """`example` is a small input on which `run` loads all the code it needs.
+
+    An `anytime` task stops by itself, with its best result, at the time limit or when asked. Others are killed.
+    """
+
+    run: Callable[[JobSpec, Control], Json]
+    example: Json
+    options: tuple[str, ...] = ()
+    anytime: bool = False
+
+
+def _board(spec: JobSpec) -> Board:
+    board: Board = tiltdrain.parse(spec.input["board"], name="board")
+    return board
+
+
+def _call(function: str, subject: Any, **options: Any) -> Json:
+    return dict(getattr(tiltdrain, function)(subject, **options).to_json())
+
+
+def _on_board(function: str) -> Callable[[JobSpec, Control], Json]:
+    return lambda spec, _: _call(function, _board(spec), **spec.options)
+
+
+def _solve(spec: JobSpec, control: Control) -> Json:
+    options = dict(spec.options)
+    if options.get("costs") is not None:
+        try:
+            options["costs"] = np.array(options["costs"])
+        except ValueError:
+            raise InputError("the rows of costs differ in length") from None
+    return _call("solve", _board(spec), time_limit=spec.time_limit, **vars(control), **options)
+
+
+def _reduce(spec: JobSpec, _: Control) -> Json:
+    from tiltdrain._reducing import parse_cnf
+    from tiltdrain.formats.json_board import board_to_json
+
+    reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"))
+    return {**reduction.to_json(), "board": board_to_json(reduction.board)}
+
+
+def _plan(spec: JobSpec, _: Control) -> Json:
+    from tiltdrain.formats.result_files import solution_from_json
+
+    board, solution = _board(spec), spec.input.get("solution")
+    subject = board if solution is None else replace(solution_from_json(solution), board=board)
+    return _call("plan", subject, **spec.options)
+
+
+_TRAPPED = {"board": {"version": 1, "rows": ["...#..#..", "#....#...", "......#.#", "#....#..#", "##..S...."]}}
+_DRAINING = {"board": {"version": 1, "rows": ["S..", "...", "..#"]}}
+_GOAL = ("model", "fill")
+_CONSTRAINTS = ("keep_out", "costs", "connected", "no_new_holes")
+
+TASKS = {
+    "check": Task(_on_board("check"), _TRAPPED, _GOAL),
+    "sinks": Task(_on_board("sinks"), _TRAPPED, ("anywhere", *_GOAL)),
+    "solve": Task(_solve, _TRAPPED, ("backend", "scale", "seed", "threads", *_CONSTRAINTS, *_GOAL), anytime=True),
+    "approx": Task(_on_board("approximate"), _TRAPPED, ("scale", "connected", "improve", "seed", *_GOAL)),
+    "reduce": Task(_reduce, {"cnf": "p cnf 2 2\n1 2 0\n-1 2 0\n"}),
+    "plan": Task(_plan, _DRAINING, _GOAL),
+}
+
+# The options that decide which code runs, and so which code must be loaded beforehand.
+_CODE_PATH_OPTIONS = ("backend", "improve", "connected", "no_new_holes", *_GOAL)
+
+
+def task_named(name: str) -> Task:
+    """One of TASKS, or for "module:NAME" a Task defined elsewhere, such as the service's own."""
+    module, colon, attribute = name.partition(":")
+    task = getattr(importlib.import_module(module), attribute) if colon else TASKS.get(name)
+    if not isinstance(task, Task):
+        raise InputError(f"there is no task {name!r}; there are {', '.join(TASKS)}")
+    return task
+
+
+def require_valid(spec: JobSpec) -> None:
+    """Refuse what can be refused without reading the input."""
+    task = task_named(spec.task)
+    for option in spec.options:
+        if option not in task.options:
+            raise InputError(f"{spec.task} has no option {option!r}; it has {', '.join(task.options) or 'none'}")
+    for key in task.example:
+        if key not in spec.input:
+            raise InputError(f"{spec.task} needs a {key!r}")
+    for what, limit in (("time", spec.time_limit), ("memory", spec.memory_limit)):
+        if limit is not None and not 0 < limit < 2**62:
+            raise InputError(f"the {what} limit must be a positive number, not {limit}")
+
+
+def perform(spec: JobSpec, control: Control) -> Json:
+    return task_named(spec.task).run(spec, control)
+
+
+def rehearsal(spec: JobSpec) -> JobSpec:
+    """A tiny job that runs the same code as this one."""
+    options = {name: spec.options[name] for name in _CODE_PATH_OPTIONS if spec.options.get(name)}
+    options |= {"solve": {"threads": 1}, "approx": {"scale": 3}}.get(spec.task, {})
+    return JobSpec(spec.task, task_named(spec.task).example, options)
