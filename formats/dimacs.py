@@ -1,0 +1,156 @@
+"""DIMACS CNF files, and assignments as SAT solvers print them."""
+
+import bz2
+import gzip
+import io
+import lzma
+import re
+import textwrap
+import warnings
+import zlib
+from collections.abc import Iterable, Iterator, Sequence
+
+from tiltdrain.formats.json_input import list_under, load_object, require_version
+from tiltdrain.formats.text_input import decode_text, naming, require_bytes
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+from tiltdrain.tilt.results import RESULT_VERSION
+
+MAX_BYTES = 32 * 2**20  # once unpacked
+MAX_NUMBERS = 500_000  # literals and closing zeros
+
+_PACKED = {b"\x1f\x8b": ("gzip", gzip.open), b"BZh": ("bzip2", bz2.open), b"\xfd7zXZ": ("xz", lzma.open)}
+_NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
+_HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(\s+c(\s.*)?)?", re.IGNORECASE)
+_WCNF = "this is WCNF (weighted MaxSAT), and only plain CNF can be reduced"
+_QDIMACS = "this is QDIMACS (a quantified formula), and only plain CNF can be reduced"
+_OTHER_DIALECTS = {
+    re.compile(r"p\s+wcnf\b|h\s+[-+]?[0-9]", re.IGNORECASE): _WCNF,
+    re.compile(r"[ae](\s+[0-9]+)*\s+0$", re.IGNORECASE): _QDIMACS,
+}
+
+
+def parse_dimacs(data: bytes | str, name: str) -> tuple[int, list[list[int]]]:
+    """The number of variables, and the clauses."""
+    with naming(name):
+        header, clauses = _parse(decode_text(_unpacked(data), name))
+    highest = max((abs(literal) for clause in clauses for literal in clause), default=0)
+    if header is None:
+        _warn(f'{name}: there is no "p cnf" line; read as plain CNF with {highest} variables')
+        return highest, clauses
+    variables, promised = header
+    if highest > variables:
+        _warn(f"{name}: the header says {variables} variables, but variable {highest} occurs")
+    if promised != len(clauses):
+        empty = "" if all(clauses) else ", and an empty one among them makes the formula unsatisfiable"
+        _warn(f"{name}: the header says {promised} clauses, but there are {len(clauses)}{empty}")
+    return max(variables, highest), clauses
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, TiltdrainWarning, stacklevel=4)
+
+
+def _unpacked(data: bytes | str) -> bytes | str:
+    for start, (method, unpack) in _PACKED.items():
+        if isinstance(data, bytes) and data.startswith(start):
+            try:
+                with unpack(io.BytesIO(data)) as file:  # type: ignore[operator]
+                    data = file.read(MAX_BYTES + 1)
+            except (OSError, EOFError, zlib.error, lzma.LZMAError):
+                raise InputError(f"this {method} file is damaged or cut short") from None
+            break
+    require_bytes(len(data), MAX_BYTES)
+    return data
+
+
+def _lines(text: str) -> Iterator[tuple[int, str]]:
+    """Lines that are neither blank nor comments, with their numbers."""
+    for number, line in enumerate(io.StringIO(text), 1):
+        if (line := line.strip()) and line[0] not in "cC":
+            yield number, line
+
+
+def _numbers(line: str, number: int) -> Iterator[int]:
+    for found in re.finditer(r"\S+", line):
+        if found[0] in ("c", "C"):
+            return
+        if not _NUMBER.fullmatch(found[0]):
+            raise InputError(f"line {number}: {found[0][:40]!r} is not a literal, which is a whole number like 3 or -3")
+        yield int(found[0])
+
+
+def _parse(text: str) -> tuple[tuple[int, int] | None, list[list[int]]]:
+    header, size = None, 0
+    clauses: list[list[int]] = [[]]
+    lines = _lines(text)
+    for number, line in lines:
+        if line[0] == "%":
+            _require_trailer(line[1:], number, lines)
+            break
+        if line[0].isalpha():
+            for dialect, refusal in _OTHER_DIALECTS.items():
+                if dialect.match(line):
+                    raise InputError(f"line {number}: {refusal}")
+            if line.split(maxsplit=1)[0] in ("p", "P"):
+                if header or size:
+                    raise InputError(f"line {number}: a header must come once, and before the clauses")
+                header = _header(line, number)
+                continue
+        for literal in _numbers(line, number):
+            if literal:
+                clauses[-1].append(literal)
+            else:
+                clauses.append([])
+            if (size := size + 1) > MAX_NUMBERS:
+                raise TooLargeError(f"line {number}: the limit is {MAX_NUMBERS:,} literals and clauses together")
+    if not clauses[-1]:
+        clauses.pop()
+    if header is None and not clauses:
+        raise InputError('there is no formula in this file: neither a "p cnf" line nor a clause')
+    return header, clauses
+
+
+def _header(line: str, number: int) -> tuple[int, int]:
+    if found := _HEADER.fullmatch(line):
+        return int(found[1]), int(found[2])
+    raise InputError(f'line {number}: the header must read "p cnf VARIABLES CLAUSES", not {line[:60]!r}')
+
+
+def _require_trailer(rest: str, start: int, lines: Iterator[tuple[int, str]]) -> None:
+    """SATLIB ends its files with % and 0. Clauses after that would be lost without a word."""
+    if rest.strip() not in ("", "0"):
+        raise InputError(f"line {start}: % ends the formula and stands alone; a comment starts with c")
+    for number, line in lines:
+        if line != "0":
+            raise InputError(f"line {number}: {line[:40]!r} comes after the % in line {start}, which ends the formula")
+
+
+def cnf_text(variables: int, clauses: Sequence[Sequence[int]]) -> str:
+    lines = [f"p cnf {variables} {len(clauses)}", *(" ".join(map(str, (*clause, 0))) for clause in clauses)]
+    return "\n".join(lines) + "\n"
+
+
+def assignment_text(assignment: Iterable[int]) -> str:
+    """In the format of the SAT competitions."""
+    lines = textwrap.wrap(" ".join(map(str, (*assignment, 0))), 76, break_on_hyphens=False)
+    return "\n".join(["s SATISFIABLE", *(f"v {line}" for line in lines)])
+
+
+def parse_assignment(data: bytes | str, name: str) -> list[int]:
+    """The true literals, from a SAT solver's output, a bare list of them, or the JSON that `decode` writes."""
+    with naming(name):
+        text = decode_text(_unpacked(data), name)
+        if text.lstrip().startswith("{"):
+            stored = load_object(text)
+            require_version(stored, RESULT_VERSION, "assignment")
+            if stored.get("assignment") is None:
+                raise InputError('there is no "assignment" in this file')
+            return list(list_under(stored, "assignment"))
+        literals: list[int] = []
+        for number, line in _lines(text):
+            if verdict := re.fullmatch(r"(?:s\s+)?((?:un)?sat(?:isfiable)?|unknown|indet)", line, re.IGNORECASE):
+                if not verdict[1].lower().startswith("sat"):
+                    raise InputError(f"line {number}: the solver says {verdict[1]}, so there is no assignment")
+            else:
+                literals += _numbers(line[1:] if line[0] in "vV" else line, number)
+        return literals[:-1] if literals[-1:] == [0] else literals
