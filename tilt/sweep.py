@@ -23,7 +23,7 @@ class Spans(NamedTuple):
     start: Ints
     stop: Ints
 
-    def select(self, which: NDArray[np.bool_] | Ints) -> "Spans":
+    def select(self, which: NDArray[np.bool_] | NDArray[np.integer]) -> "Spans":
         return Spans(self.line[which], self.start[which], self.stop[which])
 
 

@@ -1,12 +1,14 @@
 """Traps of a segment graph, in which every node has two arcs and the root, numbered last, has none."""
 
-from typing import Any
+from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Board, Mask
 from tiltdrain.tilt.segments import find_segments, segment_heads
+
+Whole = TypeVar("Whole", np.int32, np.int64)
 
 
 def _as_matrix(heads: NDArray[np.int32]) -> Any:
@@ -40,18 +42,31 @@ def reaches_root(heads: NDArray[np.int32]) -> Mask:
     return reached[:-1]
 
 
+def reached_from(heads: NDArray[np.int32], starts: Mask) -> Mask:
+    from scipy.sparse.csgraph import dijkstra
+
+    distance = dijkstra(_as_matrix(heads), indices=np.flatnonzero(starts), min_only=True)
+    reached: Mask = np.isfinite(distance[:-1])
+    return reached
+
+
+def least_of_each(labels: NDArray[np.int32], cells: NDArray[Whole], count: int) -> NDArray[Whole]:
+    """The least cell with each label below `count`, or -1 if none has it. Cells labelled -1 do not count."""
+    unset, labelled = np.iinfo(cells.dtype).max, np.flatnonzero(labels >= 0)
+    least = np.full(count, unset, cells.dtype)
+    np.minimum.at(least, labels[labelled], cells[labelled])
+    least[least == unset] = -1
+    return least
+
+
 def trap_cells(board: Board) -> NDArray[np.int32]:
     """For each trap, the first cell in reading order on which a particle caught in it can rest."""
     segments = find_segments(board)
     heads = segment_heads(segments, board._grids.sink)
     first_ends = segments.ends[:, 0].copy()
     del segments
-    labels = trap_labels(heads)
-    trapped = np.flatnonzero(labels >= 0)
-    unset = np.iinfo(np.int32).max
-    first = np.full(len(heads) + 1, unset, np.int32)
-    np.minimum.at(first, labels[trapped], first_ends[trapped])
-    return np.sort(first[first != unset])
+    first = least_of_each(trap_labels(heads), first_ends, len(heads) + 1)
+    return np.sort(first[first >= 0])
 
 
 def stuck_masks(board: Board) -> tuple[Mask, Mask]:

@@ -1,0 +1,90 @@
+"""Reworking the thin walls that make a board of scale 2 drain. `board` is the scaled board without them."""
+
+from collections.abc import Iterator
+
+from tiltdrain.tilt.board import Board, Pixel, Wall
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.regions import label_regions
+from tiltdrain.tilt.segments import find_segments, segment_heads
+from tiltdrain.tilt.traps import trap_cells
+
+
+def without_needless(board: Board, walls: list[Wall]) -> list[Wall]:
+    """Drop walls, one after another, while the board still drains.
+
+    Dropping one joins two segments and changes no other, so it is enough that the joined segment reaches a sink.
+    """
+    segments = find_segments(board.with_obstacles((), walls))
+    heads = segment_heads(segments, board._grids.sink).data
+    root = len(heads)
+    joined_to: dict[int, int] = {}
+
+    def whole(segment: int) -> int:
+        while segment in joined_to:
+            segment = joined_to[segment]
+        return segment
+
+    def drains(start: int) -> bool:
+        seen, queue = {start}, [start]
+        for segment in queue:
+            for head in (whole(heads[segment, 0]), whole(heads[segment, 1])):
+                if head == root:
+                    return True
+                if head not in seen:
+                    seen.add(head)
+                    queue.append(head)
+        return False
+
+    def drop(wall: Wall) -> bool:
+        segment_of = segments.row_of if wall[0][1] == wall[1][1] else segments.column_of
+        first, second = (whole(int(segment_of[board._index(side, "pixel")])) for side in wall)
+        at_wall, heads[first, 1], joined_to[second] = heads[first, 1], heads[second, 1], first
+        if drains(first):
+            return True
+        heads[first, 1] = at_wall
+        del joined_to[second]
+        return False
+
+    while len(needed := [wall for wall in walls if not drop(wall)]) < len(walls):
+        walls = needed
+    return walls
+
+
+def reconnected(board: Board, walls: list[Wall]) -> list[Wall]:
+    """Walls, no more than before, that make the board drain and split no region.
+
+    A gadget can cut a corridor at a sink. One of its two lanes is then opened, and if need be a wall at the end of
+    that lane steers its particles into the other.
+    """
+    regions = label_regions(board)[1]
+    while True:
+        labels, count = label_regions(board.with_obstacles((), walls))
+        if count == regions:
+            return walls
+        splitting = [wall for wall in walls if len({labels[board._index(side, "pixel")] for side in wall}) == 2]
+        for changed in (changed for wall in splitting for changed in _openings(board, walls, wall)):
+            trial = board.with_obstacles((), changed)
+            if not len(trap_cells(trial)) and label_regions(trial)[1] < count:
+                walls = changed
+                break
+        else:
+            x, y = splitting[0][0]
+            raise InputError(
+                f"at scale 2, no thin walls were found that keep the region at {x // 2},{y // 2} in one piece; "
+                "use --scale 3 or more, where --connected always succeeds"
+            )
+
+
+def _openings(board: Board, walls: list[Wall], wall: Wall) -> Iterator[list[Wall]]:
+    others = [other for other in walls if other != wall]
+    yield others
+    segments, horizontal = find_segments(board.with_obstacles((), others)), wall[0][1] == wall[1][1]
+    lanes, crossing = (segments.row_of, segments.column_of)[:: 1 if horizontal else -1]
+    inward = -1 if wall[0][1 if horizontal else 0] % 2 else 1  # toward the other lane of the same pixels
+    dx, dy = (0, inward) if horizontal else (inward, 0)
+    for end_x, end_y in board._pixels_at(segments.ends[lanes[board._index(wall[0], "pixel")]]):
+        in_other_lane: Pixel = (end_x + dx, end_y + dy)
+        beyond: Pixel = (end_x + 2 * dx, end_y + 2 * dy)
+        stops = board._pixels_at(segments.ends[crossing[board._index(in_other_lane, "pixel")]])
+        if stops[inward > 0] != in_other_lane:
+            yield [*others, (min(in_other_lane, beyond), max(in_other_lane, beyond))]
