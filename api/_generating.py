@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from tiltdrain.formats.source import whole_number
 from tiltdrain.tilt import families, families_grid
-from tiltdrain.tilt.board import Board, require_size
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.board import MAX_CELLS, Board, require_size
+from tiltdrain.tilt.errors import InputError, TooLargeError
 
 if TYPE_CHECKING:
     from tiltdrain.reductions.formula import Formula
@@ -21,6 +21,7 @@ _SHAPES = {
 _MAZES = {"maze": families_grid.maze, "braided": families_grid.braided}
 _FORMULAS = ("random-formula", "planted-formula")
 FAMILIES = (*_SHAPES, *_MAZES, "tight", *_FORMULAS)
+_HOPELESS_VARIABLES = 10_000  # refused at once; below it, the layout decides
 
 
 def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Board:
@@ -34,6 +35,8 @@ def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = No
     if family in _FORMULAS:
         from tiltdrain._reducing import reduce
 
+        if size > _HOPELESS_VARIABLES:
+            raise TooLargeError(f"the board of {size:,} variables would be far past the limit of {MAX_CELLS:,} cells")
         return reduce(generate_formula(family, size, seed=seed)).board
     require_size(size, size)
     random = families.seeded(seed)
@@ -44,11 +47,14 @@ def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = No
 
 def generate_formula(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Formula:
     """The formula behind a board of a formula family."""
+    from tiltdrain.reductions.formula import MAX_VARIABLES
     from tiltdrain.reductions.random_formulas import random_formula
 
     size, seed = _checked(family, size, seed, corridor)
     if family not in _FORMULAS:
         raise InputError(f"only {' and '.join(_FORMULAS)} have a formula, and {family} has none")
+    if size > MAX_VARIABLES:
+        raise TooLargeError(f"a formula may have {MAX_VARIABLES:,} variables, not {size:,}")
     return random_formula(size, seed, planted=family == "planted-formula")
 
 

@@ -18,10 +18,30 @@ def load_board(
         list[str] | None, typer.Option("--sink", metavar="X,Y", help="A sink, in place of the file's. Repeatable.")
     ] = None,
     drop_sinkless: Annotated[bool, typer.Option("--drop-sinkless", help="Remove regions without a sink.")] = False,
+    board_format: Annotated[
+        str | None, typer.Option("--format", metavar="NAME", help="BOARD's format, if its content misleads.")
+    ] = None,
+    threshold: Annotated[
+        int | None,
+        typer.Option("--threshold", metavar="0..255", help="Images: the darkest grey that is free; 128 by default."),
+    ] = None,
+    invert: Annotated[bool, typer.Option("--invert", help="Images and matrices: dark, or 0, is free.")] = False,
+    cell_size: Annotated[
+        int | None, typer.Option("--cell-size", metavar="N", help="Images: N × N image pixels make one cell.")
+    ] = None,
+    skip_lines: Annotated[
+        int, typer.Option("--skip-lines", metavar="N", help="Ignore the first N lines of BOARD.", show_default=False)
+    ] = 0,
 ) -> Board:
-    loaded: Board = tiltdrain.read(board)
-    if sink:
-        loaded = loaded.with_sinks(parse_pixel(text, "--sink") for text in sink)
+    loaded: Board = tiltdrain.read(
+        board,
+        format=board_format,
+        sinks=[parse_pixel(text, "--sink") for text in sink] if sink else None,
+        threshold=threshold,
+        invert=invert,
+        cell_size=cell_size,
+        skip_lines=skip_lines,
+    )
     return tiltdrain.drop_sinkless(loaded) if drop_sinkless else loaded
 
 

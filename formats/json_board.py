@@ -10,6 +10,7 @@ from tiltdrain.formats.json_input import list_under, load_object, pixels_under, 
 from tiltdrain.formats.source import Line, Source
 from tiltdrain.tilt.board import Board, as_pixel
 from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.polygon import PolygonBoard, boundary_of
 
 BOARD_VERSION = 1
 _KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
@@ -48,8 +49,6 @@ def _from_rows(data: Mapping[str, Any]) -> Board:
 
 
 def _from_boundary(data: Mapping[str, Any]) -> Board:
-    from tiltdrain.tilt.polygon import PolygonBoard
-
     if "origin" in data:
         raise InputError('"origin" goes with "rows"; the corners of a boundary are where they say')
     return PolygonBoard(list_under(data, "boundary"))
@@ -57,9 +56,8 @@ def _from_boundary(data: Mapping[str, Any]) -> Board:
 
 def board_to_json(board: Board) -> dict[str, Any]:
     """Everything about a board. One that was given by its boundary stays one."""
-    if hasattr(board, "rings"):
-        rings = [[[int(x), int(y)] for x, y in ring] for ring in board.rings]
-        return {"version": BOARD_VERSION, "boundary": rings, "sinks": [list(sink) for sink in board.sinks]}
+    if isinstance(board, PolygonBoard):
+        return _boundary_json(board)
     data: dict[str, Any] = {"version": BOARD_VERSION, "rows": text_board.encode(board).decode().split()}
     if walls := board.walls:
         data["walls"] = [[list(one), list(other)] for one, other in walls]
@@ -70,10 +68,20 @@ def board_to_json(board: Board) -> dict[str, Any]:
     return data
 
 
+def _boundary_json(board: Board) -> dict[str, Any]:
+    rings = [list(map(list, ring)) for ring in boundary_of(board)]
+    return {"version": BOARD_VERSION, "boundary": rings, "sinks": list(map(list, board.sinks))}
+
+
 def encode(board: Board) -> bytes:
+    return _laid_out(board_to_json(board))
+
+
+def encode_boundary(board: Board) -> bytes:
+    return _laid_out(_boundary_json(board))
+
+
+def _laid_out(data: dict[str, Any]) -> bytes:
     """One row to a line, so that the board can be seen in the file."""
-    fields = (
-        f'"{key}": {json.dumps(value, indent=2 if key == "rows" else None)}'
-        for key, value in board_to_json(board).items()
-    )
+    fields = (f'"{key}": {json.dumps(value, indent=2 if key == "rows" else None)}' for key, value in data.items())
     return ("{" + ", ".join(fields) + "}\n").encode()

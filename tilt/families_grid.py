@@ -52,7 +52,7 @@ def _carved(right: Mask, down: Mask, size: int, corridor: int) -> Mask:
     narrow[::2, ::2], narrow[::2, 1::2], narrow[1::2, ::2] = True, right, down
     cell, within = np.divmod(np.arange(size), corridor + 1)
     source = np.minimum(2 * cell + (within == corridor), len(narrow) - 1)  # the last row and column are wall
-    return narrow[source].take(source, axis=1)
+    return np.asarray(narrow[source].take(source, axis=1))
 
 
 def maze(size: int, random: Random, corridor: int = 1) -> Mask:

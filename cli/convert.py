@@ -1,0 +1,23 @@
+from tiltdrain.cli.board_input import takes_board
+from tiltdrain.cli.board_output import Destination, Lossy, TargetFormat, deliver, require_deliverable
+from tiltdrain.cli.options import AsJson
+from tiltdrain.tilt.board import Board
+
+
+@takes_board
+def convert(
+    board: Board,
+    output: Destination = None,
+    to: TargetFormat = None,
+    lossy: Lossy = False,
+    as_json: AsJson = False,
+) -> None:
+    """Write a board in another format.
+
+    The extensions are .txt .json .wkt .map .csv .tsv .npy .maze .xml and those of lossless images such as .png.
+    If sinks, thin walls, particles, placed obstacles or coordinates would be lost, nothing is written.
+
+    Example: tiltdrain convert arena.map --sink 3,1 -o arena.txt
+    """
+    require_deliverable(output, to, as_json)
+    deliver(board, output, to, as_json, lossy)

@@ -1,0 +1,103 @@
+"""A board in figures, from its pixels or from its boundary alone."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.polygon import PolygonBoard
+from tiltdrain.tilt.polygon_outline import Outline
+from tiltdrain.tilt.regions import label_regions
+from tiltdrain.tilt.results import RESULT_VERSION
+from tiltdrain.tilt.segments import links
+from tiltdrain.tilt.sweep import surroundings
+
+
+@dataclass(frozen=True, kw_only=True)
+class BoardInfo:
+    """`corners` are those of the boundary, thin walls included. A board is `thin` if it has no open 2 × 2 square."""
+
+    width: int
+    height: int
+    origin: Pixel
+    pixels: int
+    regions: int
+    corners: int
+    thin: bool
+    sinks: list[Pixel]
+    thin_walls: int = 0
+    particles: int = 0
+    obstacles: int = 0
+
+    def to_json(self) -> dict[str, Any]:
+        return {"version": RESULT_VERSION, **asdict(self)}
+
+
+def measure(board: Board) -> BoardInfo:
+    figures = _from_outline(board._outline) if isinstance(board, PolygonBoard) else _from_pixels(board)
+    return BoardInfo(width=board.width, height=board.height, origin=board.origin, sinks=board.sinks, **figures)
+
+
+def _from_pixels(board: Board) -> dict[str, Any]:
+    grids = board._grids
+    right, down = (np.pad(linked, 1) for linked in links(board))
+    # Around each grid point lie four cells, and up to four links between them.
+    above, below, before, after = right[:-1, :-1], right[1:, :-1], down[:-1, :-1], down[:-1, 1:]
+    free = np.pad(grids.free, 1)
+    convex = [
+        free[:-1, :-1] & ~(above | before),
+        free[:-1, 1:] & ~(above | after),
+        free[1:, :-1] & ~(below | before),
+        free[1:, 1:] & ~(below | after),
+    ]
+    reflex = (above ^ below) & (before ^ after)
+    wall_ends = (above & below & (before ^ after)) | (before & after & (above ^ below))  # a turn of 180°: two corners
+    return {
+        "pixels": _count(grids.free),
+        "regions": label_regions(board)[1],
+        "corners": _count(*convex, reflex) + 2 * _count(wall_ends),
+        "thin": not (above & below & before & after).any(),
+        "thin_walls": _count(grids.wall_right, grids.wall_below),
+        "particles": _count(grids.particle),
+        "obstacles": _count(grids.obstacle),
+    }
+
+
+def _count(*masks: NDArray[np.bool_]) -> int:
+    return sum(int(np.count_nonzero(mask)) for mask in masks)
+
+
+def _from_outline(outline: Outline) -> dict[str, Any]:
+    corners = 2 * len(outline.inside_below)
+    perimeter = sum(int((sides.stop - sides.start).sum()) for sides in (outline.horizontal, outline.vertical))
+    forward = np.concatenate([outline.inside_below, ~outline.inside_right])
+    keeps_sense = forward == forward[outline.next_sides()]
+    convex = _count(keeps_sense[: corners // 2], ~keeps_sense[corners // 2 :])
+    pixels = area(outline)
+    # Each pixel touches four grid points: an inner one has 4 pixels, and one on the boundary 2, less one if convex and
+    # plus one if reflex. An inner grid point is the middle of a 2 × 2 square.
+    inner_points = (4 * pixels - 2 * perimeter + convex - (corners - convex)) // 4
+    regions = int(regions_of_vertical_sides(outline).max()) + 1
+    return {"pixels": pixels, "regions": regions, "corners": corners, "thin": inner_points == 0}
+
+
+def area(outline: Outline) -> int:
+    sides = outline.vertical
+    return sum((np.where(outline.inside_right, -sides.line, sides.line) * (sides.stop - sides.start)).tolist())
+
+
+def regions_of_vertical_sides(outline: Outline) -> NDArray[np.int32]:
+    """Number the regions from 0. Sides share one if they follow each other, or face each other across the inside."""
+    from scipy.sparse import coo_array
+    from scipy.sparse.csgraph import connected_components
+
+    sides, following = outline.vertical, outline.next_sides()
+    count = len(sides.line)
+    left_of_inside = np.flatnonzero(outline.inside_right)
+    facing = surroundings(sides, sides.start[left_of_inside], sides.line[left_of_inside]).after
+    tails = np.concatenate([np.arange(count), left_of_inside])
+    heads = np.concatenate([following[following[count:]] - count, facing])
+    joined = coo_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(count, count))
+    return np.asarray(connected_components(joined, directed=False)[1])
