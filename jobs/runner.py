@@ -7,7 +7,7 @@ import time
 from collections.abc import Callable, Iterable
 from typing import Self
 
-from tiltdrain.jobs.job import Executor, JobSpec, Outcome
+from tiltdrain.jobs.job import Executor, JobSpec, Json, Outcome
 from tiltdrain.jobs.pool import LocalPool
 from tiltdrain.jobs.presence import Presence, is_alive, remove_dead
 from tiltdrain.jobs.store import Store
@@ -41,10 +41,10 @@ class Runner:
         self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
         self._dispatcher.start()
 
-    def submit(self, spec: JobSpec, *, max_queued: int | None = None) -> str:
+    def submit(self, spec: JobSpec, *, label: Json | None = None, max_queued: int | None = None) -> str:
         """Queue a job and give its id. Raises InputError for an unknown task or option, and QueueFullError."""
         require_valid(spec)
-        job_id = self.store.add(spec, max_queued=max_queued)
+        job_id = self.store.add(spec, label=label, max_queued=max_queued)
         self._wake.set()
         return job_id
 

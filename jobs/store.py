@@ -167,9 +167,18 @@ class Store:
         return [_job(row) for row in reversed(self._run(statement, limit=-1 if last is None else last))]
 
     def count(self, *states: State) -> int:
-        statement = f"SELECT count(*) FROM jobs WHERE {self._scope} AND state = :state"
-        with self._lock:
-            return sum(self._run(statement, state=state)[0][0] for state in states)
+        among = "state IN (SELECT value FROM json_each(:states))"
+        return int(
+            self._run(f"SELECT count(*) FROM jobs WHERE {self._scope} AND {among}", states=json.dumps(states))[0][0]
+        )
+
+    def retry_failed(self) -> None:
+        """Queue the failed jobs again, as if they had never run."""
+        self._change(
+            """state = 'queued', started = NULL, finished = NULL, failure = NULL, error = NULL, progress = NULL,
+            details = '{}', result_json = NULL""",
+            f"{self._scope} AND state = 'failed'",
+        )
 
     def cancel(self, job_id: str) -> Job | None:
         """A queued job is cancelled at once, a running one as soon as its runner notices. A finished one stays."""
