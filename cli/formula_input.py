@@ -1,12 +1,18 @@
 """The CNF argument of the commands that take a formula."""
 
-from typing import Annotated
+import functools
+import inspect
+from collections.abc import Callable
+from typing import Annotated, Any
 
 import typer
 
 import tiltdrain
+from tiltdrain.cli.board_input import takes_board
+from tiltdrain.formats.dimacs import is_dimacs
 from tiltdrain.formats.text_input import display_name, naming
 from tiltdrain.reductions.reduction import Reduction
+from tiltdrain.tilt.errors import InputError
 
 CnfFile = Annotated[
     str, typer.Argument(metavar="CNF", help="A DIMACS CNF file, also .gz, .bz2 or .xz, or - for standard input.")
@@ -18,3 +24,20 @@ def load_reduction(path: str) -> Reduction:
     with naming(display_name(path)):
         reduction: Reduction = tiltdrain.reduce(formula)
     return reduction
+
+
+def takes_board_or_formula(command: Callable[..., None]) -> Callable[..., None]:
+    """Like `takes_board`, but BOARD may also be a CNF file, and the command then gets its Reduction."""
+    with_board = takes_board(command)
+    _, *own = inspect.signature(command).parameters
+
+    @functools.wraps(with_board)
+    def run(**given: Any) -> None:
+        path, named = given["board"], given["board_format"]
+        if not (named.lower() in ("cnf", "dimacs") if named else is_dimacs(path)):
+            return with_board(**given)
+        if any(value for name, value in given.items() if name not in (*own, "board", "board_format")):
+            raise InputError(f"{display_name(path)} is a formula, so the options for reading a board do not apply")
+        return command(load_reduction(path), **{name: given[name] for name in own})
+
+    return run

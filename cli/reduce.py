@@ -6,10 +6,10 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 import tiltdrain
+from tiltdrain.cli.board_output import require_deliverable
 from tiltdrain.cli.formula_input import CnfFile, load_reduction
 from tiltdrain.cli.options import AsJson, TimeLimit
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
-from tiltdrain.cli.saving import require_savable
 from tiltdrain.tilt.errors import InputError
 
 if TYPE_CHECKING:
@@ -38,7 +38,7 @@ def reduce(
     """
     if time_limit is not None and not validate:
         raise InputError("--time-limit is for --validate; building the board involves no search")
-    require_savable(output)
+    require_deliverable(output, None, as_json)
     reduction = load_reduction(cnf)
     if output and output.suffix.lower() in _FIGURES:
         tiltdrain.draw(reduction, output)

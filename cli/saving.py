@@ -8,7 +8,7 @@ import tiltdrain
 from tiltdrain._drawing import PICTURE_FORMATS
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.picture_content import content_of
-from tiltdrain.tilt.errors import import_extra
+from tiltdrain.tilt.errors import InputError, import_extra
 
 
 def require_savable(path: Path | None) -> None:
@@ -16,8 +16,17 @@ def require_savable(path: Path | None) -> None:
     if path is None:
         return
     require_writable(path)
-    if path.suffix.lower() == ".pdf":
+    extension = path.suffix.lower()
+    if extension == ".pdf":
         import_extra("matplotlib", "plot")
+    elif extension != ".json" and extension[1:] not in PICTURE_FORMATS:
+        from tiltdrain.formats.board_formats import EXTENSIONS
+
+        if extension not in EXTENSIONS:
+            raise InputError(
+                f"cannot write {path}: the extension must be .json for the result, .svg .png .pdf or .tex for a "
+                "picture, or a board format's, such as .txt"
+            )
 
 
 def save(result: Any, path: Path | None) -> None:

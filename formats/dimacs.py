@@ -4,6 +4,7 @@ import bz2
 import gzip
 import io
 import lzma
+import os
 import re
 import textwrap
 import warnings
@@ -27,6 +28,21 @@ _OTHER_DIALECTS = {
     re.compile(r"p\s+wcnf\b|h\s+[-+]?[0-9]", re.IGNORECASE): _WCNF,
     re.compile(r"[ae](\s+[0-9]+)*\s+0$", re.IGNORECASE): _QDIMACS,
 }
+
+
+def is_dimacs(path: str) -> bool:
+    """Whether a file is meant as a formula, by its name or its start. A pipe cannot be read twice, so it is not."""
+    if not os.path.isfile(path):
+        return False
+    try:
+        with open(path, "rb") as file:
+            start = file.read(2**16)
+    except OSError:
+        return False
+    if path.lower().endswith((".cnf", ".dimacs")) or start.startswith(tuple(_PACKED)):
+        return True
+    plain = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff")  # what is ASCII in any Unicode encoding
+    return bool(re.search(rb"(?i)(?:^|[\r\n])[ \t]*p[ \t]+w?cnf[ \t]", plain))
 
 
 def parse_dimacs(data: bytes | str, name: str) -> tuple[int, list[list[int]]]:

@@ -1,7 +1,8 @@
 """The board itself in a picture: walls, thin walls and shaded pixels, from its pixels or from its boundary."""
 
+import math
 from collections.abc import Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -10,11 +11,17 @@ from tiltdrain.formats.picture_content import Content
 from tiltdrain.formats.picture_grids import MAX_LISTED, area, covered, inside, outline, pooled, stroke_stencil, strokes
 from tiltdrain.formats.picture_shapes import Lines, Rows, Shape
 from tiltdrain.tilt.board import Mask, Pixel
+from tiltdrain.tilt.polygon import PolygonBoard
 
-MAX_SIDE = 4096  # scene units; a larger board has several pixels in each
-POLYGON_SIDE = 2048
-PRINTED_SIDE = 400.0  # points: about the width of a page's text
-LARGEST_CELL = 16.0  # points
+# In scene units. A larger board has several pixels in each.
+_MAX_SIDE, _MAX_AREA, _POLYGON_SIDE = 16_000, 4096 * 4096, 2048
+# In points. A picture is about as wide as a page's text, unless it has labels to be read.
+_PRINTED_SIDE, _LARGEST_CELL, _LABELLED_CELL, _SMALLEST_RULED_CELL = 400.0, 16.0, 4.0, 5.0
+_LONGEST_PAGE = 14_000.0  # PDF and TeX end a little above this
+
+
+def _none() -> Rows:
+    return np.empty((0, 2))
 
 
 @dataclass(kw_only=True)
@@ -25,56 +32,60 @@ class Ground:
     boundary: Rows | None
     shades: dict[str, Mask] = field(default_factory=dict)  # by colour
     thin_walls: tuple[Mask, Mask] | None = None
-    sinks: Rows
-    obstacles: Rows
-    particles: Rows
+    sinks: Rows = field(default_factory=_none)
+    obstacles: Rows = field(default_factory=_none)
+    particles: Rows = field(default_factory=_none)
+    labelled: bool = False
 
     @property
     def points_per_unit(self) -> float:
-        return min(LARGEST_CELL, PRINTED_SIDE / max(self.floor.shape))
+        side = max(self.floor.shape)
+        fitted = min(_LARGEST_CELL, _PRINTED_SIDE / side)
+        return max(fitted, min(_LABELLED_CELL, _LONGEST_PAGE / side)) if self.labelled else fitted
 
     @property
     def line_width(self) -> float:
-        return max(min(0.12, 1 / self.points_per_unit), min(0.3, 0.4 / self.points_per_unit))
+        point = 1 / self.points_per_unit
+        return max(min(0.12, point), 0.3 * point if self.step > 1 else min(0.3, 0.3 * point))
 
     def centres(self, pixels: Sequence[Pixel]) -> Rows:
-        return (np.array(pixels, np.int64).reshape(-1, 2) - self.origin + 0.5) / self.step
+        left, top = self.origin
+        return (np.array([(x - left, y - top) for x, y in pixels], float).reshape(-1, 2) + 0.5) / self.step
 
     def areas(self) -> list[Shape]:
-        shades = {palette.FLOOR: self.floor, **self.shades}
-        return [area(colour, mask) for colour, mask in shades.items()]
+        shapes = [area(colour, mask) for colour, mask in {palette.FLOOR: self.floor, **self.shades}.items()]
+        if self.points_per_unit >= _SMALLEST_RULED_CELL and not self.labelled and not self.thin_walls:
+            height, width = self.floor.shape
+            rules = [(x, 0, x, height) for x in range(width + 1)] + [(0, y, width, y) for y in range(height + 1)]
+            shapes.append(Lines(palette.WALL, np.array(rules), 0.2 / self.points_per_unit))  # unseen on the walls
+        return shapes
 
     def lines(self) -> list[Shape]:
         shapes: list[Shape] = []
-        if self.boundary is not None:
+        if self.boundary is not None and len(self.boundary):
             shapes.append(Lines(palette.INK, self.boundary, self.line_width))
         if self.thin_walls:
             rows = strokes(*self.thin_walls)
-            shapes.append(
-                stroke_stencil(palette.INK, *self.thin_walls)
-                if rows is None
-                else Lines(palette.INK, rows, self.line_width)
-            )
+            listed = None if rows is None else Lines(palette.INK, rows, self.line_width)
+            shapes.append(listed or stroke_stencil(palette.INK, *self.thin_walls))
         return shapes
 
 
 def ground_of(content: Content) -> Ground:
-    board, scale = content.board, content.scale
-    side = max(board.width, board.height)
-    if side > MAX_SIDE and hasattr(board, "rings") and not content.has_pixels:
-        return _from_rings(content)
-    if scale == 1 or side * scale <= MAX_SIDE:
+    if content.has_pixels:
         return _from_pixels(content)
     # Scaling changes no shape, so the board is drawn as it is, and what stands on it is placed by coordinates.
-    plain = _from_pixels(Content(board=board))
-    ground = replace(plain, origin=(board.origin[0] * scale, board.origin[1] * scale), step=plain.step * scale)
+    board, scale, plain = content.board, content.scale, Content(board=content.board)
+    ground = _from_boundary(board) if isinstance(board, PolygonBoard) and not plain.has_pixels else _from_pixels(plain)
+    ground.origin, ground.step = (board.origin[0] * scale, board.origin[1] * scale), ground.step * scale
     ground.obstacles = np.concatenate([ground.obstacles, ground.centres(content.obstacles)])
     return ground
 
 
 def _from_pixels(content: Content) -> Ground:
     board = content.final_board()
-    grids, step = board._grids, -(-max(board.width, board.height) // MAX_SIDE)
+    width, height, grids = board.width, board.height, board._grids
+    step = math.ceil(max(max(width, height) / _MAX_SIDE, math.sqrt(width * height / _MAX_AREA)))
     floor = pooled(grids.free | grids.obstacle, step)
     failing = zip((palette.STUCK, palette.TRAP), content.failing_pixels(board) or (), strict=False)
     sinks, obstacles, particles = (
@@ -91,33 +102,24 @@ def _from_pixels(content: Content) -> Ground:
         sinks=sinks,
         obstacles=obstacles,
         particles=particles,
+        labelled=bool(content.labels),
     )
 
 
-def _from_rings(content: Content) -> Ground:
+def _from_boundary(board: PolygonBoard) -> Ground:
     """Corners are rounded to the scene's grid. What is thinner than that still shows, by its boundary."""
-    board, scale = content.board, content.scale
-    step = max(board.width, board.height) / POLYGON_SIDE
+    step = max(board.width, board.height) / _POLYGON_SIDE
     width, height = (max(1, round(side / step)) for side in (board.width, board.height))
-    rings = [np.asarray(ring, np.int64) for ring in board.rings]  # type: ignore[attr-defined]
-    corners = np.rint((np.concatenate(rings) - board.origin) / step).astype(np.int64)
-    lengths = np.array([len(ring) for ring in rings])
-    following = np.arange(1, len(corners) + 1)
-    following[lengths.cumsum() - 1] -= lengths
-    edges = np.column_stack([corners, corners[following]])
-    floor = inside(edges[edges[:, 0] == edges[:, 2]], width, height)
-    listed = len(edges) <= 2 * MAX_LISTED
-    nothing = np.empty((0, 2))
+    down, across = board._outline.vertical, board._outline.horizontal
+    upright = np.rint(np.column_stack([down.line, down.start, down.line, down.stop]) / step).astype(np.int64)
+    level = np.rint(np.column_stack([across.start, across.line, across.stop, across.line]) / step).astype(np.int64)
+    floor, sides = inside(upright, width, height), np.concatenate([upright, level])
+    listed = len(sides) <= 2 * MAX_LISTED
     ground = Ground(
-        floor=floor if listed else floor | covered(edges, width, height),
+        floor=floor if listed else floor | covered(sides, width, height),
         origin=board.origin,
         step=step,
-        boundary=edges if listed else None,
-        sinks=nothing,
-        obstacles=nothing,
-        particles=nothing,
+        boundary=sides if listed else None,
     )
-    ground.sinks = ground.centres(board.sinks if content.chosen_sinks is None else content.chosen_sinks)
-    ground.origin, ground.step = (board.origin[0] * scale, board.origin[1] * scale), step * scale
-    ground.obstacles = ground.centres(content.obstacles)
+    ground.sinks = ground.centres(board.sinks)
     return ground

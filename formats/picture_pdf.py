@@ -1,4 +1,4 @@
-"""A scene as PDF, by matplotlib. Text becomes outlines, so there is no font for a publisher to miss."""
+"""A scene as PDF, by matplotlib. The font is embedded as TrueType, as publishers ask."""
 
 import functools
 import io

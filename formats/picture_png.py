@@ -10,8 +10,7 @@ from tiltdrain.formats import palette
 from tiltdrain.formats.picture_shapes import Boxes, Discs, Lines, Rows, Scene, Stencil, Words
 
 _DOTS_PER_POINT = 300 / 72
-_MAX_DOTS = 6000  # along a side
-_LEGIBLE = 9  # dots that a font needs
+_MAX_DOTS, _MAX_DOTS_ALONG = 40e6, 32_000
 _MAX_SMOOTHED = 2200  # dots along a side; a larger image is drawn without smoothing
 
 
@@ -29,14 +28,9 @@ def render(scene: Scene) -> bytes:
 
 def _dots_per_unit(scene: Scene) -> int:
     """A whole number, so that all cells come out alike."""
-    wanted = scene.points_per_unit * _DOTS_PER_POINT
-    for shape in scene.shapes:
-        if isinstance(shape, Words):
-            wanted = max(wanted, _LEGIBLE / shape.size)
-        elif isinstance(shape, Stencil):
-            wanted = max(wanted, shape.per_unit)
+    most = min((_MAX_DOTS / (scene.width * scene.height)) ** 0.5, _MAX_DOTS_ALONG / max(scene.width, scene.height))
     finest = max((shape.per_unit for shape in scene.shapes if isinstance(shape, Stencil)), default=1)
-    return max(finest, min(round(wanted), int(_MAX_DOTS / max(scene.width, scene.height))))
+    return max(finest, min(round(scene.points_per_unit * _DOTS_PER_POINT), int(most)))
 
 
 def _paint(image: Image.Image, scene: Scene, dots: int) -> None:

@@ -12,7 +12,6 @@ from tiltdrain.formats.picture_shapes import Boxes, Discs, Lines, Rows, Scene, S
 
 # In points
 _FRAME, _MARGIN, _FONT, _LEGEND_LINE, _NARROWEST_LEGEND, _SMALLEST_MARK = 5.0, 2.0, 8.0, 12.0, 170.0, 4.0
-LABEL_SIZE = 1.5  # pixels
 _MAX_DETAILED = 1500  # marks of one kind; more are drawn as plain cells
 
 
@@ -109,11 +108,13 @@ def _graph(content: Content, ground: Ground, entries: dict[str, Mark]) -> list[S
 
 
 def _labels(content: Content, ground: Ground) -> list[Shape]:
-    size, (left, top) = LABEL_SIZE / ground.step, ground.origin
-    return [
-        Words(palette.INK, text, (x - left) / ground.step, (y - top) / ground.step + BASELINE_DROP * size, size, True)
-        for text, x, y in content.labels
-    ]
+    """A label has three pixels of wall to lie on, so a long one is set smaller."""
+    shapes: list[Shape] = []
+    places = ground.centres([label.pixel for label in content.labels]).tolist()
+    for (text, _), (x, y) in zip(content.labels, places, strict=True):
+        size = min(1.0, 4.8 / len(text)) / ground.step
+        shapes.append(Words(palette.INK, text, x, y + BASELINE_DROP * size, size, True))
+    return shapes
 
 
 def _legend(

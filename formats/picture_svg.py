@@ -32,7 +32,8 @@ def _element(shape: Shape) -> str:
             return f'<path fill="{colour}" d="{path}"/>'
         case Lines(colour, rows, width):
             path = "".join(_stroke(*map(number, row)) for row in rows.tolist())
-            return f'<path fill="none" stroke="{colour}" stroke-width="{number(width)}" stroke-linecap="square" d="{path}"/>'
+            pen = f'stroke="{colour}" stroke-width="{number(width)}" stroke-linecap="square"'
+            return f'<path fill="none" {pen} d="{path}"/>'
         case Discs(colour, rows, radius):
             circles = "".join(
                 f'<circle cx="{number(x)}" cy="{number(y)}" r="{number(radius)}"/>' for x, y in rows.tolist()

@@ -54,7 +54,8 @@ def _commands(shape: Shape, points: float) -> Iterator[str]:
         case Words(_, text, x, y, size, centred):
             yield (
                 rf"\node[{colour},anchor=base{'' if centred else ' west'},scale={number(size * points / 10)},"
-                rf"font=\fontsize{{10}}{{12}}\sffamily] at ({number(x * points)},{number(y * points)}) {{{_escaped(text)}}};"
+                r"font=\fontsize{10}{12}\sffamily] "
+                rf"at ({number(x * points)},{number(y * points)}) {{{_escaped(text)}}};"
             )
 
 
@@ -69,6 +70,7 @@ def _inline_image(stencil: Stencil, points: float) -> str:
     data = zlib.compress(np.packbits(~stencil.mask, axis=1).tobytes()).hex()
     lines = "\n".join(data[start : start + 120] for start in range(0, len(data), 120))
     return (
-        rf"\begin{{scope}}[fill={_name(stencil.colour)}]\csname pgfsys@invoke\endcsname{{q {width} 0 0 {height} 0 -{height} cm "
+        rf"\begin{{scope}}[fill={_name(stencil.colour)}]\csname pgfsys@invoke\endcsname"
+        f"{{q {width} 0 0 {height} 0 -{height} cm\n"
         f"BI /IM true /W {columns} /H {rows} /BPC 1 /F [/AHx /Fl] ID\n{lines}> EI Q}}\\end{{scope}}"
     )

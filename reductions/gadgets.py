@@ -41,6 +41,11 @@ class Layout(NamedTuple):
     false_spots: list[Pixel]
     clause_corners: list[Pixel]  # where each clause's leftmost lane ends
 
+    def label_places(self) -> list[Pixel]:
+        """For each variable and then each clause, the middle of some wall beside it that is free of corridors."""
+        above_corridors = [(index * PITCH + _FAR_LANE, _CORRIDOR_ROW - 1) for index in range(len(self.true_spots))]
+        return above_corridors + [(x + 2, y - 1) for x, y in self.clause_corners]
+
 
 def lay_out(variables: int, clauses: Sequence[Clause]) -> Layout:
     occurrences = Counter(literal for clause in clauses for literal in clause)

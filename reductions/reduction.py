@@ -99,12 +99,21 @@ class Reduction(Displayable):
         )
 
     def to_json(self) -> dict[str, Any]:
+        formula, layout = self._three_sat, self._layout
         return {
             "version": RESULT_VERSION,
             "layout": LAYOUT_VERSION,
             "budget": self.budget,
             "width": self.board.width,
             "height": self.board.height,
+            "variable_gadgets": [
+                {"name": name, "true_spot": list(true), "false_spot": list(false)}
+                for name, true, false in zip(formula.variable_names, layout.true_spots, layout.false_spots, strict=True)
+            ],
+            "clause_gadgets": [
+                {"name": name, "pixel": list(pixel)}
+                for name, pixel in zip(formula.clause_names, layout.clause_corners, strict=True)
+            ],
         }
 
     def __repr__(self) -> str:
