@@ -108,13 +108,14 @@ def recognise(source: Source) -> str:
             return "npy"
         if images.recognises(source.data):
             return "png"
-    if re.match(r'\s*+(\{|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text):
+    start = source.text[:10_000]
+    if re.match(r'\s*+(\{|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text) or '"version":' in start:
         return "json"
     if re.match(r"\s*+<[?!A-Za-z]", source.text):
         return "tumbletiles"
-    if wkt.recognises(source.text):
+    if wkt.recognises(start):
         return "wkt"
-    if re.search(r"^p[ \t]+w?cnf[ \t]+[0-9]", source.text[:10_000], re.MULTILINE):
+    if re.search(r"^p[ \t]+w?cnf[ \t]+[0-9]", start, re.MULTILINE):
         raise InputError("this is a formula, not a board; `tiltdrain reduce` makes a board of it")
     for name, module in (("movingai", movingai), ("micromouse", micromouse), ("matrix", number_tables)):
         if module.recognises(source.lines):
@@ -146,12 +147,13 @@ def encode_board(board: Board, format: str, *, lossy: bool = False) -> bytes:
     if lost := [feature for feature in _features(board) if feature not in target.holds]:
         if PARTICLES in lost and HIDDEN_PARTICLES in lost:
             lost.remove(HIDDEN_PARTICLES)
-        loss = f"the {name} format cannot hold this board's {' or '.join(lost)}"
+        listed = " and ".join(filter(None, (", ".join(lost[:-1]), lost[-1])))
+        loss = f"the {name} format cannot hold this board's {listed}"
         if ORIGIN in lost:
             loss += f" (its top left cell, {board.origin[0]},{board.origin[1]}, becomes 0,0)"
         if not lossy:
             raise InputError(f"{loss}; write .json, which keeps everything, or convert it with --lossy")
-        warnings.warn(f"{loss}; written without", TiltdrainWarning, stacklevel=3)
+        warnings.warn(f"{loss}; written all the same", TiltdrainWarning, stacklevel=3)
     content = target.encode(board)
     if len(content) > target.limit:
         raise TooLargeError(f"as {name}, this board takes over {target.limit // 2**20} MiB and could not be read back")

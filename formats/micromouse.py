@@ -57,7 +57,7 @@ def _drawing(source: Source) -> tuple[list[Line], int]:
     top, *_ = lines = source.lines[first:]
     indent, length = len(top.text) - len(top.text.lstrip()), len(top.text.strip())
     step = length - len(top.text.strip()[1:].lstrip("- "))
-    require_size(length // step, len(lines) // 2)
+    require_size(length, len(lines), "the drawing of the maze")
     rows: list[Line] = []
     for line in lines:
         if len(rows) % 2 and line.number == rows[-1].number + 2 and line.text.lstrip()[0] in "oO+.":

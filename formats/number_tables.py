@@ -6,12 +6,16 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.formats.source import Line, Source
+from tiltdrain.formats.source import MAX_LINES, Line, Source
 from tiltdrain.tilt.board import MAX_CELLS, require_size
 from tiltdrain.tilt.errors import InputError, TooLargeError
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|true|false", re.IGNORECASE)
+_STARTS_WITH_NUMBER = re.compile(r'(?:[\w "]*+[,;\t])?[\s,;"[]*(?:[-+]?[0-9]|true|false)', re.IGNORECASE)  # or a label
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,]000")
+# Not a row that starts with a spreadsheet's error, such as #N/A.
+_COMMENT = re.compile(r"\s*+#(?:#*+(?: |$)|(?!N/A|[A-Z/0]++[!?]).*[^0-9]$)")
+_MAX_HEADINGS = 50
 _WORDS = {"true": "1", "false": "0"}
 _LARGEST = 2**53  # beyond it, a float does not hold every whole number
 
@@ -24,42 +28,46 @@ class Table(NamedTuple):
 def recognises(lines: list[Line]) -> bool:
     """Whether most of the last lines start with a number; the first ones may be titles."""
     tail = [line.text[:200] for line in lines[-21:] if not re.match(r"# .*[^\s#.SXOsxo]", line.text[:200])]
-    numeric = [bool(re.match(r"""[\s,;"'\[]*([-+]?[0-9]|true|false)""", text, re.IGNORECASE)) for text in tail]
+    numeric = [bool(_STARTS_WITH_NUMBER.match(text)) for text in tail]
     symbolic = sum(bool(re.fullmatch(r'[\s,;"#.SXOsxo]*[#.SXOsxo][\s,;"]*', text)) for text in tail)
     return sum(numeric) > symbolic or (sum(numeric) == symbolic > 0 and numeric[-1])
 
 
 def read_table(source: Source, *, binary: bool) -> Table:
     """`binary` says that the values should be 0 and 1, which tells a row of column numbers from a row of data."""
-    lines = _content(source.lines)
-    separator = _separator(lines[-1].text)
-    if binary and all(_is_bits(line.text) for line in lines[-2:]) and len(lines[-1].text.strip()) > 1:
-        lines = [Line(n, " ".join(text.strip()) if _is_bits(text) else text) for n, text in lines]
-    while separator and all(line.text.startswith(separator) for line in lines):  # the sheet starts further right
-        lines = [Line(number, text[1:]) for number, text in lines]
+    lines = _content(source)
+    if binary and _is_bits(_typical(lines).text):
+        lines = [Line(number, " ".join(text.strip()) if _is_bits(text) else text) for number, text in lines]
+    separator = _separator(_typical(lines).text)
+    if separator:  # a sheet may start further right
+        unused = min(len(text) - len(text.lstrip(separator)) for _, text in lines)
+        lines = [Line(number, text[unused:]) for number, text in lines]
 
-    def cells_of(line: Line) -> list[str]:
-        cells = line.text.split(separator, MAX_CELLS // max(len(lines) - 50, 1) + 2)
-        return [cell.strip(' \t"') for cell in cells] if separator and re.search('[ "]', line.text) else cells
+    def cells_of(line: Line, most: int = MAX_CELLS // max(len(lines) - _MAX_HEADINGS, 1) + 2) -> list[str]:
+        cells = line.text.split(separator, most)
+        padded = '"' in line.text or (separator and " " in line.text)
+        return [cell.strip(' \t"') for cell in cells] if padded else cells
 
-    width = len(cells_of(lines[-1]))
-    start, labelled = 0, False
-    while start < len(lines) - 1 and _is_heading(cells := cells_of(lines[start]), width, binary):
-        start, labelled = start + 1, len(cells) == width and not cells[0]
+    width = len(cells_of(_typical(lines)))
+    start, header = 0, []
+    while start < min(len(lines) - 1, _MAX_HEADINGS) and _is_heading(cells := cells_of(lines[start]), width, binary):
+        start, header = start + 1, cells
+    labelled = start > 0 and _are_labels([cells_of(row, 1)[0] for row in lines[start:]], header, width, binary)
+    if start and not labelled and not header[0] and _counts(header[1:], least=0):
+        start -= 1  # it may as well be a row with an empty cell
     rows = lines[start:]
-    if start and binary:
-        labelled |= _counts([cells_of(row)[0] for row in rows], least=3)
     width = len(cells_of(rows[0]))
     require_size(width - labelled, len(rows))
 
     values = []
     for row in rows:
+        if len(cells := cells_of(row)) != width:
+            hint = header_hint(rows) if row is rows[1] else ""
+            raise row.error(f"this row has {len(cells)} values, but line {rows[0].number} has {width}{hint}")
         try:
-            if len(cells := cells_of(row)) != width:
-                raise InputError(f"this row has {len(cells)} values, but line {rows[0].number} has {width}")
             values.append(_whole_numbers(cells[labelled:]))
         except InputError as error:
-            raise row.error(f"{error}{header_hint(rows) if row in rows[:2] else ''}") from None
+            raise row.error(f"{error}{header_hint(rows) if row is rows[0] else ''}") from None
     return Table(np.stack(values), rows)
 
 
@@ -67,17 +75,36 @@ def header_hint(rows: list[Line]) -> str:
     return f". If line {rows[0].number} is a header, give --skip-lines {rows[0].number}" if len(rows) > 1 else ""
 
 
-def _content(lines: list[Line]) -> list[Line]:
-    """Without comments, empty spreadsheet rows, and the brackets of a printed array."""
-    if lines[-1].text.endswith("]"):
-        if sum(line.text.count("]") for line in lines) > 2**21:
-            raise TooLargeError("the array has too many rows")
-        lines = [Line(number, part.strip(" ,[")) for number, text in lines for part in text.split("]")]
+def _content(source: Source) -> list[Line]:
+    """Without comments and empty spreadsheet rows."""
+    lines = source.lines
+    if lines[0].text.lstrip().startswith("[") and lines[-1].text.endswith("]"):
+        lines = _bracketed_rows(source.text)
     trimmed = (Line(number, text.rstrip(",;\t ")) for number, text in lines)
-    content = [line for line in trimmed if line.text.strip(',;\t "') and not line.text.lstrip().startswith("#")]
+    content = [line for line in trimmed if line.text.strip(',;\t "') and not _COMMENT.match(line.text)]
     if not content:
         raise InputError("there is no row of numbers")
     return content
+
+
+def _bracketed_rows(text: str) -> list[Line]:
+    """The rows of a printed array or list of lists. Each may be wrapped over several lines."""
+    if text.count("]") > MAX_LINES:
+        raise TooLargeError(f"the array has more rows than the limit of {MAX_LINES:,}")
+    rows, number = [], 1
+    for index, part in enumerate(re.split(r"\[([^][]*+)\]", text)):
+        if index % 2:
+            rows.append(Line(number, " ".join(part.split())))
+        elif part.strip("[], \t\n"):
+            raise InputError(f"line {number}: {part.strip()!r:.40} stands outside the rows of the array")
+        number += part.count("\n")
+    return rows
+
+
+def _typical(lines: list[Line]) -> Line:
+    """A row to judge the layout by. The first lines may be titles, and the last may be cut off."""
+    numeric = [line for line in lines[-3:] if re.fullmatch(r'[-+0-9eE.,;"\s]*+', line.text)]
+    return max(numeric[-2:] or lines[-1:], key=lambda line: len(line.text))
 
 
 def _separator(row: str) -> str | None:
@@ -101,7 +128,7 @@ def _counts(cells: list[str], least: int) -> bool:
 
 def _is_heading(cells: list[str], width: int, binary: bool) -> bool:
     """A line of words, or of column numbers. A line that is half numbers is rather a row with a mistake."""
-    if not cells[0] and len(cells) == width and _counts(cells[1:], least=0 if width > 3 else 2):
+    if not cells[0] and len(cells) == width and _counts(cells[1:], least=0):
         return True
     if binary and (_counts(cells, least=3) or _counts(cells[1:], least=3)):
         return True
@@ -112,6 +139,13 @@ def _is_heading(cells: list[str], width: int, binary: bool) -> bool:
     if any(re.search(r"[^\W\d_]{3}", cell) and not _NUMBER.fullmatch(cell) for cell in sample[:1]):
         return True
     return width > 1 and 2 * numbers <= len(sample) and not re.fullmatch(r"[-+0-9.,;\s]+", "".join(sample))
+
+
+def _are_labels(column: list[str], header: list[str], width: int, binary: bool) -> bool:
+    """Whether the first column under a header names the rows."""
+    if width > 1 and len(header) == width and not header[0]:
+        return len(set(column)) == len(column)
+    return width > 1 and binary and _counts(column, least=2)
 
 
 def _whole_numbers(cells: list[str]) -> NDArray[np.integer]:

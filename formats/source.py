@@ -54,6 +54,8 @@ class Source:
     def text(self) -> str:
         """Skipped lines stay as empty ones, so that messages count lines as an editor does."""
         text = decode_text(self.data, self.name)
+        if "`" in text:  # a code fence that was copied along
+            text = re.sub(r"(?m)^```\w*$", "", text)
         *skipped, rest = text.split("\n", min(self.skip_lines, MAX_LINES))
         if not re.search(r"\S", rest) or len(skipped) < self.skip_lines:
             raise InputError("--skip-lines leaves nothing to read" if text.strip() else "the file is empty")

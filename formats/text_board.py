@@ -38,7 +38,8 @@ def _without_separators(lines: list[Line]) -> list[Line]:
     if re.fullmatch(r'"[^",;\t]*"', last):
         return [Line(number, text.strip().strip('"') or text) for number, text in lines]
     if separated := re.match(r'"?[#.SXOsxo]"?([,;\t ])', last):
-        row = re.compile(rf'\s*"?[^\s,;"]"?(?: *{separated[1]} *"?[^\s,;"]"?)++')
+        gap = " " if separated[1] == " " else f" *{separated[1]} *"
+        row = re.compile(rf'\s*"?[^\s,;"]"?(?:{gap}"?[^\s,;"]"?)++')
         cells = [row.fullmatch(line.text) is not None for line in lines]
         if cells[-1] and all(found or set(line.text) - set(SYMBOLS) for found, line in zip(cells, lines, strict=True)):
             return [

@@ -26,7 +26,7 @@ _CORNERS = re.compile(rf"(?:[(,]\s*+{_NUMBER}\s++{_NUMBER}\s*+(?=[,)]))*+")
 
 
 def recognises(text: str) -> bool:
-    return _START.search(text[:10_000]) is not None
+    return _START.search(text) is not None
 
 
 class _Parser:
