@@ -1,0 +1,56 @@
+"""The routes, the page and the guard as one application."""
+
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any
+
+from fastapi import FastAPI, HTTPException
+from fastapi.responses import FileResponse
+from pydantic.json_schema import models_json_schema
+
+from tiltdrain.service.guard import Guard
+from tiltdrain.service.problems import explain_errors
+from tiltdrain.service.routes import Backing, router
+from tiltdrain.service.schemas import REQUESTS, BoardUpload, JobUpload
+
+# Stated here because the system's table may be wrong, and a browser then refuses the modules.
+_MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
+_PAGE_FILES = {file.name: file for file in (Path(__file__).parent / "page").iterdir() if file.suffix in _MEDIA_TYPES}
+
+
+def _page_file(name: str) -> FileResponse:
+    if name not in _PAGE_FILES:
+        raise HTTPException(404, "the page has no such file")
+    return FileResponse(_PAGE_FILES[name], media_type=_MEDIA_TYPES[_PAGE_FILES[name].suffix])
+
+
+class _Application(FastAPI):
+    def openapi(self) -> dict[str, Any]:
+        """Add what FastAPI cannot see: the bodies that routes read for themselves, and the token."""
+        if self.openapi_schema is None:
+            description = super().openapi()
+            bodies = [(model, "validation") for model in (*REQUESTS.values(), BoardUpload, JobUpload)]
+            _, schemas = models_json_schema(bodies, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
+            description["components"]["schemas"] |= schemas["$defs"]
+            description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
+            description["security"] = [{}, {"token": []}]
+        return super().openapi()
+
+
+def create_app(backing: Backing, *, token: str | None, local: bool) -> FastAPI:
+    app = _Application(
+        title="tiltdrain",
+        summary="Drain and fill boards under global control.",
+        version=version("tiltdrain"),
+        docs_url=None,  # both viewers load their scripts from the network
+        redoc_url=None,
+        redirect_slashes=False,
+        generate_unique_id_function=lambda route: route.name,
+    )
+    app.state.backing = backing
+    app.include_router(router)
+    app.add_api_route("/", lambda: _page_file("index.html"), include_in_schema=False)
+    app.add_api_route("/page/{name}", _page_file, include_in_schema=False)
+    app.add_middleware(Guard, token=token, local=local)
+    explain_errors(app)
+    return app

@@ -1,0 +1,124 @@
+"""Work that a request waits for: reading a file, generating a board, drawing a picture.
+
+It runs in processes of its own, so that a hostile file cannot take the server down and no solve keeps it waiting.
+"""
+
+import base64
+import json
+import warnings
+from dataclasses import replace
+from typing import Any
+
+import anyio
+from starlette.exceptions import HTTPException
+
+import tiltdrain
+from tiltdrain._moving import Plan, animate
+from tiltdrain._reducing import parse_cnf
+from tiltdrain.formats.dimacs import cnf_text
+from tiltdrain.formats.json_board import board_to_json
+from tiltdrain.formats.plan_files import _plan_from_json
+from tiltdrain.formats.result_files import solution_from_json
+from tiltdrain.formats.text_input import naming, require_bytes
+from tiltdrain.jobs.job import JobSpec, Json
+from tiltdrain.jobs.pool import LocalPool
+from tiltdrain.jobs.store import QueueFullError
+from tiltdrain.jobs.tasks import Control, Task
+from tiltdrain.service.limits import MAX_BODY_BYTES, require_cells
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+from tiltdrain.tilt.polygon import PolygonBoard
+
+AT_ONCE = 2
+MAX_WAITING = 64
+TIME_LIMIT = 60.0
+
+
+def as_text(data: bytes) -> str:
+    return base64.b64encode(data).decode()
+
+
+def _read(spec: JobSpec, _: Control) -> Json:
+    board = tiltdrain.parse(base64.b64decode(spec.input["data"]), name=spec.input["name"], **spec.options)
+    if spec.input.get("as_rows"):
+        return _rows(board)
+    if not isinstance(board, PolygonBoard):
+        require_cells(board)
+    return board_to_json(board)
+
+
+def _rows(board: Board) -> Json:
+    require_cells(board)
+    if board.origin != (0, 0):
+        left, top = board.origin
+        warnings.warn(f"the board was moved, so that its cell {left},{top} is now 0,0", TiltdrainWarning, stacklevel=1)
+    return board_to_json(Board._from_grids(board._grids))
+
+
+def _read_formula(spec: JobSpec, _: Control) -> Json:
+    formula = parse_cnf(base64.b64decode(spec.input["data"]), name=spec.input["name"])
+    cnf = cnf_text(formula.variables, formula.clauses)
+    with naming(f"{spec.input['name']}, unpacked"):
+        require_bytes(len(cnf), MAX_BODY_BYTES)
+    return {"cnf": cnf}
+
+
+def _generate(spec: JobSpec, _: Control) -> Json:
+    return _rows(tiltdrain.generate(**spec.input))
+
+
+def _subject(task: str, given: Json, options: Json, result: Json) -> Any:
+    """A stored result holds less than its picture shows, so the tasks that are quick and repeatable run again."""
+    if task == "reduce":
+        return tiltdrain.reduce(parse_cnf(given["cnf"]))
+    board = tiltdrain.parse(given["board"])
+    if task in ("check", "sinks"):
+        return getattr(tiltdrain, task)(board, **options)
+    return replace(_plan_from_json(result) if task == "plan" else solution_from_json(result), board=board)
+
+
+def _draw(spec: JobSpec, _: Control) -> Json:
+    subject, format = _subject(**spec.input), spec.options.get("format", "svg")
+    if not isinstance(subject, Plan):
+        return {"picture": as_text(tiltdrain.draw(subject, format=format))}
+    if subject.moves is not None and format in ("svg", "gif"):
+        return {"picture": as_text(animate(subject, format=format))}
+    board = tiltdrain.parse(spec.input["given"]["board"]).scaled(subject.scale)
+    built = board.with_obstacles(subject.obstacles, subject.walls)
+    return {"picture": as_text(tiltdrain.draw(built, format=format, traps=bool(subject.traps)))}
+
+
+READ = Task(_read, {"data": as_text(b"S."), "name": "example"})
+READ_FORMULA = Task(_read_formula, {"data": as_text(b"p cnf 1 1\n1 0\n"), "name": "example"})
+GENERATE = Task(_generate, {"family": "cave", "size": 8})
+DRAW = Task(_draw, {"task": "check", "given": {"board": {"rows": ["S."]}}, "options": {}, "result": {}})
+
+
+class Chores:
+    def __init__(self, memory_limit: int) -> None:
+        self._memory_limit = memory_limit
+        self._pool = LocalPool(AT_ONCE)
+        self._turns = anyio.CapacityLimiter(AT_ONCE)
+
+    async def do(self, name: str, given: Json, **options: Any) -> tuple[Json, list[str]]:
+        """Run the task of this name in this module, and give its result and its warnings."""
+        if self._turns.statistics().tasks_waiting >= MAX_WAITING:
+            raise QueueFullError(f"{MAX_WAITING} files and pictures are waiting already")
+        spec = JobSpec(f"{__name__}:{name}", given, options, TIME_LIMIT, self._memory_limit)
+        return await anyio.to_thread.run_sync(self._run, spec, limiter=self._turns)
+
+    def _run(self, spec: JobSpec) -> tuple[Json, list[str]]:
+        outcome = self._pool.run(spec, report=lambda _: None, cancelled=lambda: False)
+        match outcome.failure:
+            case None if outcome.result_json:
+                return json.loads(outcome.result_json), outcome.details["warnings"]
+            case "input":
+                raise InputError(outcome.error)
+            case "too_large":
+                raise TooLargeError(outcome.error)
+            case "time" | "memory":
+                raise TooLargeError(f"the work for this request {outcome.error}")
+        raise HTTPException(500, outcome.error or "the service is closing")
+
+    def close(self) -> None:
+        self._pool.close()

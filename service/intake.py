@@ -1,0 +1,134 @@
+"""From a request to a job. Whatever can be refused quickly is refused here, before it is accepted."""
+
+from typing import Any, TypeVar
+
+from fastapi import Request
+from fastapi.concurrency import run_in_threadpool
+
+import tiltdrain
+from tiltdrain.formats.json_board import board_to_json
+from tiltdrain.formats.json_input import load_object
+from tiltdrain.formats.result_files import solution_from_json
+from tiltdrain.formats.text_input import decode_text, naming
+from tiltdrain.jobs.job import JobSpec, Json
+from tiltdrain.service.chores import Chores, as_text
+from tiltdrain.service.limits import MAX_BODY_BYTES, Limits, require_cells
+from tiltdrain.service.schemas import (
+    REQUESTS,
+    ApproxRequest,
+    BoardRequest,
+    BoardUpload,
+    JobUpload,
+    PlanRequest,
+    ReduceRequest,
+    SinksRequest,
+    SolveOptions,
+    SolveRequest,
+)
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.model_names import canonical_model
+from tiltdrain.tilt.polygon import PolygonBoard
+
+Upload = TypeVar("Upload", bound=BoardUpload)
+
+
+async def uploaded(request: Request, kind: type[Upload]) -> tuple[Upload, Json]:
+    """The form, and its file as input for a chore. The file's name is only ever used in messages."""
+    async with request.form(max_files=1, max_fields=16, max_part_size=MAX_BODY_BYTES) as fields:
+        if len(fields.multi_items()) > len(fields):
+            raise InputError("a field of the form stands twice")
+        form = kind.model_validate(dict(fields))
+        data = as_text(await form.file.read())
+    return form, {"data": data, "name": (form.file.filename or "file")[-100:]}
+
+
+def reading_options(form: BoardUpload) -> Json:
+    return form.model_dump(include=set(BoardUpload.model_fields) - {"file"}, exclude_defaults=True)
+
+
+async def job_from(request: Request, chores: Chores, limits: Limits) -> tuple[JobSpec, list[str]]:
+    """The job, and the warnings from reading its file. Any body but a form is JSON, whatever curl calls it."""
+    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        data, noted = await _from_form(request, chores)
+        return await run_in_threadpool(_spec, data, limits), noted
+    body = await request.body()
+    spec = await run_in_threadpool(lambda: _spec(_json_object(body, "the request"), limits))
+    if spec.task == "reduce":
+        cnf = spec.input["cnf"].encode(errors="replace")
+        await chores.do("READ_FORMULA", {"data": as_text(cnf), "name": "formula"})
+    return spec, []
+
+
+def _json_object(data: bytes | str, name: str) -> Json:
+    with naming(name):
+        if not data.strip():
+            raise InputError("it is empty")
+        return load_object(decode_text(data, name))
+
+
+async def _from_form(request: Request, chores: Chores) -> tuple[Json, list[str]]:
+    form, file = await uploaded(request, JobUpload)
+    options = _json_object(form.options, "options")
+    if form.task == "reduce":
+        if reading := reading_options(form):
+            raise InputError(f"{', '.join(reading)}: this is for reading boards, and reduce takes a formula")
+        content, noted = await chores.do("READ_FORMULA", file)
+    else:
+        sinks = _validated({"task": form.task, "board": {}, "options": options}).options.model_dump()["sinks"]
+        board, noted = await chores.do("READ", file, sinks=sinks, **reading_options(form))
+        content = {"board": board}
+    return {"task": form.task, "options": options, **content}, noted
+
+
+def _validated(data: Json) -> BoardRequest | ReduceRequest:
+    task: Any = data.get("task")
+    if not isinstance(task, str) or task not in REQUESTS:
+        raise InputError(f'"task" must be one of {", ".join(REQUESTS)}, not {task!r:.40}')
+    return REQUESTS[task].model_validate({"options": {}} | data)
+
+
+def _spec(data: Json, limits: Limits) -> JobSpec:
+    request = _validated(data)
+    time_limit = limits.time_limit(request.options.time_limit)
+    options = request.options.model_dump(exclude={"time_limit", "sinks", "drop_sinkless"}, exclude_defaults=True)
+    given = {"cnf": request.cnf} if isinstance(request, ReduceRequest) else _board_input(request)
+    return JobSpec(request.task, given, options, time_limit, limits.memory_limit)
+
+
+def _board_input(request: BoardRequest) -> Json:
+    options = request.options
+    canonical_model(options.model)
+    board = tiltdrain.parse(request.board, name="board", sinks=options.sinks)
+    _require_size(request, board)
+    if not (isinstance(request, SinksRequest) and request.options.anywhere):
+        board._require_sink()
+    if options.drop_sinkless:
+        board = tiltdrain.drop_sinkless(board)
+    if isinstance(options, SolveOptions):
+        _require_fitting(options, board)
+    changed = options.drop_sinkless or options.sinks is not None
+    given = {"board": board_to_json(board) if changed else request.board}
+    if isinstance(request, PlanRequest) and request.solution is not None:
+        given["solution"] = request.solution
+    return given
+
+
+def _require_fitting(options: SolveOptions, board: Board) -> None:
+    for x, y in options.keep_out:
+        if not (0 <= x - board.origin[0] < board.width and 0 <= y - board.origin[1] < board.height):
+            raise InputError(f"options.keep_out: {x},{y} is off the board")
+    if options.costs is not None and list(map(len, options.costs)) != [board.width] * board.height:
+        raise InputError(f"options.costs: this board needs {board.height} rows of {board.width} numbers")
+
+
+def _require_size(request: BoardRequest, board: Board) -> None:
+    """A boundary may enclose any area, as long as the task has no use for its pixels."""
+    if isinstance(request, SolveRequest) or (isinstance(request, ApproxRequest) and request.options.improve):
+        require_cells(board, request.options.scale)
+    elif isinstance(request, PlanRequest):
+        with naming("solution"):
+            scale = 1 if request.solution is None else solution_from_json(request.solution).scale
+        require_cells(board, scale)
+    elif not isinstance(board, PolygonBoard):
+        require_cells(board)

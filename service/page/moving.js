@@ -1,0 +1,144 @@
+// The Tilt panel: moving particles by hand, or by a plan from the server.
+
+import { Jobs, submit } from "./api.js";
+import { $, counted, isTyping, number, reportingTo, say } from "./dom.js";
+import { checkpoint, onChange, scene, update } from "./editor.js";
+import { requireSink } from "./solving.js";
+import { animate } from "./stage.js";
+import { countParticles, fullBoard, settle, tilt } from "./tilt.js";
+import { trapsOf } from "./traps.js";
+
+const MOVE_OF_KEY = { ArrowLeft: "L", ArrowRight: "R", ArrowUp: "U", ArrowDown: "D" };
+const ARROWS = { L: "←", R: "→", U: "↑", D: "↓" };
+const SLIDE_TIME = 160;
+const FRAME_TIME = 16;
+
+const jobs = new Jobs();
+let plan = null; // the finished plan job, while it fits the board
+let played = 0;
+let timer = null;
+
+/** The finished job whose plan is loaded, if there is one. */
+export const currentPlan = () => plan;
+
+function startingParticles() {
+  const [{ board }, goal] = [scene, $("goal").value];
+  return settle(board, goal === "drain" ? fullBoard(board) : new Uint8Array(board.cells.length), goal);
+}
+
+function setParticles(particles) {
+  update({ particles, comparison: null }, "tilt");
+}
+
+function move(direction, duration) {
+  const [{ board }, goal] = [scene, $("goal").value];
+  const before = settle(board, scene.particles ?? startingParticles(), goal);
+  const { after, slides } = tilt(board, before, direction, $("model").value);
+  setParticles(settle(board, after, goal));
+  animate(slides, duration);
+}
+
+function pause() {
+  clearTimeout(timer);
+  timer = null;
+}
+
+function forgetPlan() {
+  pause();
+  jobs.abandon();
+  plan = null;
+  say("tilt-note");
+}
+
+function moveByHand(direction) {
+  forgetPlan();
+  checkpoint();
+  move(direction, SLIDE_TIME);
+}
+
+function playOn() {
+  const { moves } = plan.result;
+  const interval = 1000 / 2 ** $("speed").valueAsNumber;
+  const until = Math.min(played + Math.ceil(FRAME_TIME / interval), moves.length);
+  timer = until < moves.length ? setTimeout(playOn, Math.max(interval, FRAME_TIME)) : null;
+  while (played < until) move(moves[played++], Math.min(SLIDE_TIME * 2, interval * 0.8));
+  show();
+}
+
+async function fetchPlan() {
+  const { board } = scene;
+  const [goal, model] = [$("goal").value, $("model").value];
+  requireSink(board);
+  if (trapsOf(board).traps.length && (goal === "fill" || model === "FT")) {
+    throw new Error(`no moves can ${goal} a board with a trap; solve it first, or place obstacles`);
+  }
+  const pending = jobs.follow(submit({ task: "plan", board: board.toJson(), options: { fill: goal === "fill", model } }));
+  show();
+  const job = await pending.finally(show);
+  if (!job.result) return null;
+  if (job.result.status === "infeasible") throw new Error(`no moves can ${goal} this board: a region has no sink`);
+  if (job.result.moves === null) throw new Error(`no plan was found: ${job.result.reason}`);
+  return job;
+}
+
+async function play() {
+  if (!plan) [plan, played] = [await fetchPlan(), 0];
+  if (!plan) return;
+  if (played === 0 || played === plan.result.moves.length) {
+    played = 0;
+    checkpoint();
+    setParticles(startingParticles());
+  }
+  timer = setTimeout(playOn, played ? 0 : 500);
+  show();
+}
+
+function showMoves() {
+  const arrows = (from, to) => [...plan.result.moves.slice(Math.max(from, 0), Math.max(to, 0))].map((m) => ARROWS[m]).join("");
+  $("moves").hidden = !plan?.result.moves;
+  if (!plan) return;
+  say("moves-before", arrows(played - 7, played - 1));
+  say("moves-now", arrows(played - 1, played));
+  say("moves-after", arrows(played, played + 16));
+}
+
+function show() {
+  $("play").textContent = jobs.busy ? "Stop" : timer ? "Pause" : "Play a plan";
+  showMoves();
+  if (jobs.busy) return say("tilt-status", "Planning…");
+  if (!scene.particles) return say("tilt-status");
+  const count = countParticles(scene.particles);
+  const filling = $("goal").value === "fill";
+  const reached = count === (filling ? trapsOf(scene.board).pixels : 0);
+  const progress = plan ? `Move ${number(played)} of ${number(plan.result.moves.length)}: ` : "";
+  const state = reached ? `the board is ${filling ? "full" : "empty"}` : counted(count, "particle");
+  say("tilt-status", progress ? `${progress}${state}.` : `${state[0].toUpperCase()}${state.slice(1)}.`, reached ? "good" : "plain");
+}
+
+const start = reportingTo("tilt-note", play);
+$("play").onclick = () => {
+  if (jobs.busy) jobs.stop();
+  else if (timer) pause();
+  else start();
+  show();
+};
+$("reset-particles").onclick = $("goal").onchange = $("model").onchange = () => {
+  forgetPlan();
+  checkpoint();
+  setParticles(startingParticles());
+};
+$("clear-particles").onclick = () => {
+  forgetPlan();
+  checkpoint();
+  setParticles(null);
+};
+for (const button of document.querySelectorAll("[data-move]")) button.onclick = () => moveByHand(button.dataset.move);
+window.addEventListener("keydown", (event) => {
+  if (!(event.key in MOVE_OF_KEY) || isTyping(event) || event.altKey || event.metaKey) return;
+  event.preventDefault();
+  moveByHand(MOVE_OF_KEY[event.key]);
+});
+onChange((cause) => {
+  if (cause !== "tilt") forgetPlan();
+  show();
+});

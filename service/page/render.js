@@ -1,0 +1,175 @@
+// Drawing one board. All functions here work in board coordinates, where a cell is one unit wide.
+
+import { contentsOf, groundOf, particlesOn, thinWallsOf } from "./bitmaps.js";
+import { FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, remembered } from "./board.js";
+import { FONT } from "./dom.js";
+import { COLOURS } from "./palette.js";
+import { trapsOf } from "./traps.js";
+
+const DETAIL_ZOOM = 7; // from here on, the visible cells are few enough to draw one by one
+const TEXT_ZOOM = 14;
+const MARKER_SIZE = 10;
+const MOST_MARKERS = 500; // more would hide the board
+const FRAME = 10; // screen pixels of wall around the board
+
+const markersOf = remembered((board) => ({ sink: board.cellsWith(SINK), obstacle: board.cellsWith(OBSTACLE) }));
+
+function circle(path, x, y, radius) {
+  path.moveTo(x + 0.5 + radius, y + 0.5);
+  path.arc(x + 0.5, y + 0.5, radius, 0, 2 * Math.PI);
+}
+
+function line(path, x, y, right, down) {
+  path.moveTo(x, y);
+  path.lineTo(x + right, y + down);
+}
+
+function fill(context, path, colour) {
+  context.fillStyle = colour;
+  context.fill(path);
+}
+
+function stroke(context, path, colour, width) {
+  Object.assign(context, { strokeStyle: colour, lineWidth: width });
+  context.stroke(path);
+}
+
+/** Text of `size` screen pixels. Browsers round tiny font sizes, so it is drawn unscaled. */
+function write(context, zoom, text, x, y, size, colour, halo = null) {
+  context.save();
+  context.translate(x + 0.5, y + 0.5);
+  context.scale(1 / zoom, 1 / zoom);
+  Object.assign(context, { font: `700 ${size}px ${FONT}`, textAlign: "center", textBaseline: "middle" });
+  Object.assign(context, { fillStyle: colour, strokeStyle: halo, lineWidth: 4, lineJoin: "round" });
+  if (halo) context.strokeText(text, 0, 1);
+  context.fillText(text, 0, 1);
+  context.restore();
+}
+
+function forEachVisible(board, [x0, y0, x1, y1], visit) {
+  for (let y = y0; y < y1; y++) for (let x = x0; x < x1; x++) visit(y * board.width + x, x, y);
+}
+
+function drawGrid(context, zoom, [x0, y0, x1, y1]) {
+  context.fillStyle = `${COLOURS.wall}1c`;
+  for (let x = x0; x < x1; x++) context.fillRect(x, y0, 1 / zoom, y1 - y0);
+  for (let y = y0; y < y1; y++) context.fillRect(x0, y, x1 - x0, 1 / zoom);
+}
+
+function drawContentsNear(context, board, zoom, visible) {
+  const [hatches, rings, obstacles] = [new Path2D(), new Path2D(), new Path2D()];
+  const block = (colour, ...box) => Object.assign(context, { fillStyle: colour }).fillRect(...box);
+  forEachVisible(board, visible, (cell, x, y) => {
+    const flags = board.cells[cell];
+    const cost = board.costs?.[cell] ?? 1;
+    if (!(flags & FREE)) return;
+    if (flags & SINK) {
+      block(COLOURS.sink, x, y, 1, 1);
+      circle(rings, x, y, 0.24);
+    } else if (cost !== 1) {
+      block(`${COLOURS.cost}b0`, x, y, 1, 1);
+      const size = zoom * Math.min(0.5, 1.4 / String(cost).length);
+      if (zoom >= TEXT_ZOOM) write(context, zoom, cost, x, y, size, COLOURS.wall);
+    }
+    if (flags & KEEP_OUT) {
+      line(hatches, x, y + 0.5, 0.5, -0.5);
+      line(hatches, x, y + 1, 1, -1);
+      line(hatches, x + 0.5, y + 1, 0.5, -0.5);
+    }
+    if (flags & OBSTACLE) obstacles.roundRect(x + 0.04, y + 0.04, 0.92, 0.92, 0.2);
+  });
+  stroke(context, hatches, COLOURS["keep-out"], 0.07);
+  stroke(context, rings, COLOURS.pixel, 0.11);
+  fill(context, obstacles, COLOURS.obstacle);
+  const half = Math.max(0.06, 1 / zoom);
+  forEachVisible(board, visible, (cell, x, y) => {
+    if (board.cells[cell] & WALL_RIGHT) block(COLOURS.wall, x + 1 - half, y - half, 2 * half, 1 + 2 * half);
+    if (board.cells[cell] & WALL_BELOW) block(COLOURS.wall, x - half, y + 1 - half, 1 + 2 * half, 2 * half);
+  });
+}
+
+/** Traps overlap, so their shading alone does not show how many there are. */
+function drawTrapMarks(context, board, [x0, y0, x1, y1]) {
+  const crosses = new Path2D();
+  for (const cell of trapsOf(board).traps) {
+    const [x, y] = board.pixelAt(cell);
+    if (x < x0 || x >= x1 || y < y0 || y >= y1) continue;
+    line(crosses, x + 0.3, y + 0.3, 0.4, 0.4);
+    line(crosses, x + 0.3, y + 0.7, 0.4, -0.4);
+  }
+  stroke(context, crosses, COLOURS["trap-mark"], 0.11);
+}
+
+function drawContentsFar(context, board) {
+  context.drawImage(contentsOf(board), 0, 0);
+  if (thinWallsOf(board)) context.drawImage(thinWallsOf(board), 0, 0, board.width, board.height);
+}
+
+/** Sinks and obstacles are what the audience looks for, so they never shrink out of sight. */
+function drawMarkers(context, board, zoom) {
+  const side = Math.min(MARKER_SIZE, 6 + zoom) / zoom;
+  if (side <= 1) return;
+  for (const [kind, cells] of Object.entries(markersOf(board))) {
+    if (cells.length > MOST_MARKERS) continue;
+    const squares = new Path2D();
+    for (const cell of cells) squares.rect(...board.pixelAt(cell).map((at) => at + (1 - side) / 2), side, side);
+    stroke(context, squares, COLOURS.pixel, 2 / zoom);
+    fill(context, squares, COLOURS[kind]);
+  }
+}
+
+function drawParticlesNear(context, { board, particles, motion }, visible) {
+  const discs = new Path2D();
+  if (motion) {
+    const [x0, y0, x1, y1] = visible;
+    for (let i = 0; i < motion.slides.length; i += 2) {
+      const [from, to] = [board.pixelAt(motion.slides[i]), board.pixelAt(motion.slides[i + 1])];
+      const [x, y] = from.map((start, axis) => start + (to[axis] - start) * motion.progress);
+      if (x > x0 - 1 && x < x1 && y > y0 - 1 && y < y1) circle(discs, x, y, 0.36);
+    }
+  } else {
+    forEachVisible(board, visible, (cell, x, y) => particles[cell] && circle(discs, x, y, 0.36));
+  }
+  fill(context, discs, COLOURS.particle);
+}
+
+function drawLabels(context, labels, zoom, [x0, y0, x1, y1]) {
+  for (const { text, pixel, isSpot } of labels) {
+    const [x, y] = pixel;
+    if (x < x0 || x >= x1 || y < y0 || y >= y1) continue;
+    if (isSpot && zoom >= DETAIL_ZOOM) write(context, zoom, text, x, y, zoom * 0.8, COLOURS.wall, COLOURS.pixel);
+    if (!isSpot && zoom >= 3) write(context, zoom, text, x, y, Math.max(11, zoom * 0.8), COLOURS.pixel, COLOURS.wall);
+  }
+}
+
+function drawAlarms(context, pixels, zoom) {
+  const rings = new Path2D();
+  for (const [x, y] of pixels) circle(rings, x, y, Math.max(0.85, 12 / zoom));
+  stroke(context, rings, COLOURS.pixel, 7 / zoom);
+  stroke(context, rings, COLOURS.alarm, 4 / zoom);
+}
+
+/** A pane is { board, particles, motion, labels, alarms, cursor }; only `board` is required. */
+export function drawPane(context, pane, zoom, visible) {
+  const { board, particles } = pane;
+  context.imageSmoothingEnabled = zoom < 1;
+  context.drawImage(groundOf(board), 0, 0);
+  if (zoom >= DETAIL_ZOOM) {
+    drawGrid(context, zoom, visible);
+    drawContentsNear(context, board, zoom, visible);
+    drawTrapMarks(context, board, visible);
+    if (particles) drawParticlesNear(context, pane, visible);
+  } else {
+    drawContentsFar(context, board);
+    if (particles) context.drawImage(particlesOn(board, particles), 0, 0);
+  }
+  Object.assign(context, { strokeStyle: COLOURS.wall, lineWidth: FRAME / zoom, lineJoin: "round" });
+  context.strokeRect(-FRAME / 2 / zoom, -FRAME / 2 / zoom, board.width + FRAME / zoom, board.height + FRAME / zoom);
+  drawMarkers(context, board, zoom);
+  drawLabels(context, pane.labels ?? [], zoom, visible);
+  drawAlarms(context, pane.alarms ?? [], zoom);
+  if (pane.cursor) {
+    Object.assign(context, { strokeStyle: COLOURS.accent, lineWidth: 2 / zoom });
+    context.strokeRect(...pane.cursor);
+  }
+}

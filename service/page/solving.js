@@ -1,0 +1,94 @@
+// The Solve panel: constraints in, and the best solution and the bound as they move.
+
+import { Jobs, isOver, submit } from "./api.js";
+import { KEEP_OUT } from "./board.js";
+import { drawChart } from "./chart.js";
+import { $, counted, number, numberIn, reportingTo, say, seconds, sentence } from "./dom.js";
+import { checkpoint, onChange, scene, update } from "./editor.js";
+import { trapsOf } from "./traps.js";
+
+const TICK = 100; // milliseconds between redraws of a chart whose time runs on
+const jobs = new Jobs();
+
+export function requireSink(board) {
+  if (!trapsOf(board).sinks) throw new Error("the board has no sink; place one with the Sink tool");
+}
+
+function optionsFor(board) {
+  return {
+    time_limit: numberIn("time-limit"),
+    backend: $("backend").value,
+    connected: $("connected").checked,
+    no_new_holes: $("no-new-holes").checked,
+    keep_out: board.cellsWith(KEEP_OUT).map((cell) => board.pixelAt(cell)),
+    costs: board.costRows(),
+  };
+}
+
+async function solve() {
+  const bare = scene.board.withObstacles([]);
+  requireSink(bare);
+  const options = optionsFor(bare);
+  const submitted = submit({ task: "solve", board: bare.toJson(), options });
+  const constrained = options.connected || options.no_new_holes;
+  let trace = null;
+  const finished = jobs.follow(submitted, (job) => {
+    if (!trace) checkpoint();
+    trace ??= [];
+    const { result } = job;
+    if (result && result.lower_bound !== null) {
+      const time = Math.max(result.runtime, trace.at(-1)?.time ?? 0);
+      trace = [...trace, { time, best: result.objective, bound: result.lower_bound }];
+    }
+    const run = { job, trace, constrained, heard: performance.now() };
+    update({ board: bare.withObstacles(result?.obstacles ?? []), run, particles: null, comparison: null }, "solve");
+  });
+  const ticking = setInterval(show, TICK);
+  show();
+  await finished.finally(() => {
+    clearInterval(ticking);
+    show();
+  });
+}
+
+function formulaVerdict({ objective, lower_bound }, { budget }, { constrained }) {
+  if (objective !== null && objective <= budget) return " That is within the budget, so the formula is satisfiable.";
+  return lower_bound > budget && !constrained ? " The bound is over the budget, so the formula is unsatisfiable." : "";
+}
+
+function outcome({ board, gadgets, run }) {
+  const { state, result } = run.job;
+  if (jobs.busy) return [state === "queued" ? "Waiting for a free worker…" : "Solving…"];
+  if (!result || result.status === "unknown") return ["Stopped before any placement was found.", "warning"];
+  if (result.status === "infeasible") {
+    const where = result.traps?.length ? ` The ringed trap at ${result.traps[0].pixel.join(", ")} shows why.` : "";
+    return [`Infeasible: no placement meets the constraints.${where}`, "error"];
+  }
+  const placed = counted(result.obstacles.length, "obstacle") + (board.costs ? ` at cost ${number(result.objective)}` : "");
+  const formula = gadgets ? formulaVerdict(result, gadgets, run) : "";
+  if (result.status === "optimal") return [`Proven optimal in ${seconds(result.runtime)}: ${placed}.${formula}`, "good"];
+  return [`Stopped with ${placed}; the optimum is at least ${number(result.lower_bound)}.${formula}`, "warning"];
+}
+
+function show() {
+  const { run } = scene;
+  const last = run?.trace.at(-1);
+  $("solve").textContent = jobs.busy ? "Stop" : "Solve";
+  $("best").textContent = last && last.best !== null ? number(last.best) : "–";
+  $("bound").textContent = last ? number(last.bound) : "–";
+  const now = last && jobs.busy ? [{ ...last, time: last.time + (performance.now() - run.heard) / 1000 }] : [];
+  drawChart($("chart"), [...(run?.trace ?? []), ...now]);
+  say("solve-status", ...(run && run.job.state !== "failed" ? outcome(scene) : []));
+  if (run && isOver(run.job) && run.job.warnings.length) say("solve-note", run.job.warnings.map(sentence).join(" "), "warning");
+}
+
+const start = reportingTo("solve-note", solve);
+$("solve").onclick = () => (jobs.busy ? jobs.stop() : start());
+onChange((cause) => {
+  if (["edit", "undo", "load", "compare"].includes(cause)) {
+    jobs.abandon();
+    say("solve-note");
+  }
+  if (cause !== "tilt") show();
+});
+new ResizeObserver(() => scene && show()).observe($("chart"));

@@ -1,0 +1,72 @@
+"""Every refusal has one shape: a status, and a sentence under "detail"."""
+
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from fastapi import FastAPI, Request, Response
+from fastapi.exceptions import RequestValidationError
+from pydantic import BaseModel, ValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import ClientDisconnect
+
+from tiltdrain.jobs.store import QueueFullError
+from tiltdrain.tilt.errors import InputError, TooLargeError
+
+_MEANINGS = {
+    400: "The form cannot be read.",
+    401: "The token is missing or wrong.",
+    403: "The request came from another site, or for another host.",
+    404: "There is no such job.",
+    409: "The job has no result.",
+    413: "The request or its board is too large.",
+    422: "The input or an option cannot be used.",
+    429: "Too much work is waiting.",
+}
+_HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
+_FLAG = re.compile(r"--(sink|drop-sinkless|format|threshold|invert|cell-size|skip-lines|scale|backend)\b( X,Y)?")
+
+
+class Problem(BaseModel):
+    detail: str
+
+
+def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
+    """For the OpenAPI description of a route."""
+    return {status: {"model": Problem, "description": _MEANINGS[status]} for status in statuses}
+
+
+def in_request_terms(message: str) -> str:
+    """The library's messages name the command's flags; a request has fields instead."""
+    return _FLAG.sub(lambda flag: '"sinks"' if flag[1] == "sink" else f'"{flag[1].replace("-", "_")}"', message)
+
+
+def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
+    body = json.dumps({"detail": in_request_terms(detail)})
+    return Response(body, status, headers or _HEADERS.get(status), "application/json")
+
+
+def _first_fault(error: ValidationError | RequestValidationError) -> str:
+    fault = error.errors()[0]
+    place = ".".join(map(str, fault["loc"]))
+    cause = "there is no such field" if fault["type"] == "extra_forbidden" else fault["msg"]
+    return f"{place:.200}: {cause[0].lower()}{cause[1:]}"
+
+
+async def _answer(_: Request, error: Exception) -> Response:
+    match error:
+        case HTTPException():
+            return problem(error.status_code, error.detail, error.headers)
+        case ValidationError() | RequestValidationError():
+            return problem(422, _first_fault(error))
+        case TooLargeError():
+            return problem(413, str(error))
+        case QueueFullError():
+            return problem(429, f"{error}; try again later")
+    return problem(422, str(error))
+
+
+def explain_errors(app: FastAPI) -> None:
+    for kind in (HTTPException, ValidationError, RequestValidationError, InputError, QueueFullError, ClientDisconnect):
+        app.add_exception_handler(kind, _answer)

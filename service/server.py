@@ -1,0 +1,64 @@
+"""Starting and stopping the service."""
+
+import os
+import re
+import signal
+import socket
+import warnings
+from collections.abc import Callable
+from contextlib import closing, suppress
+
+import uvicorn
+
+from tiltdrain.jobs.runner import Runner
+from tiltdrain.jobs.store import Store
+from tiltdrain.service.app import create_app
+from tiltdrain.service.chores import Chores
+from tiltdrain.service.guard import is_loopback
+from tiltdrain.service.limits import Limits
+from tiltdrain.service.routes import Backing
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+
+
+def serve(
+    store_path: str | os.PathLike[str],
+    *,
+    host: str,
+    port: int,
+    token: str | None,
+    workers: int | None,
+    scheduler: str | None,
+    limits: Limits,
+    on_ready: Callable[[str], None],
+) -> None:
+    """Run until Ctrl-C or SIGTERM. `on_ready` gets the page's address once requests are taken."""
+    if token is not None and not re.fullmatch(r"[\w.~-]+", token, re.ASCII):
+        raise InputError("the token must be made of letters, digits and the signs . _ ~ -")
+    if token is None and not is_loopback(host):
+        raise InputError(f"other machines may reach {host!r}, so it needs a token: set TILTDRAIN_TOKEN or give --token")
+    warnings.simplefilter("ignore", TiltdrainWarning)  # a job meets the same ones, and tells whoever asked for it
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with (
+        suppress(KeyboardInterrupt),
+        _listen(host, port) as listener,
+        Store(store_path) as store,
+        Runner(store, workers=workers, scheduler=scheduler, warm=["check", "solve"]) as runner,
+        closing(Chores(limits.memory_limit)) as chores,
+    ):
+        backing = Backing(runner, chores, limits, closing=lambda: server.should_exit)
+        app = create_app(backing, token=token, local=is_loopback(host))
+        server = uvicorn.Server(uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=2))
+        on_ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
+        server.run([listener])
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    if not 0 <= port < 2**16:
+        raise InputError(f"the port must be from 0 to 65535, not {port}")
+    try:
+        listener = socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, TypeError) as error:
+        cause = str(getattr(error, "strerror", error)).partition(" (while")[0]
+        raise InputError(f"cannot listen on {host}, port {port}: {cause}; see --host and --port") from None
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)  # or each answer waits 40 ms for an acknowledgement
+    return listener
