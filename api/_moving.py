@@ -1,0 +1,211 @@
+"""Moving particles: simulating moves, planning them, and asking what they can reach."""
+
+import os
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+from typing import Literal
+
+import numpy as np
+
+from tiltdrain._checking import check
+from tiltdrain.formats.animation_files import DEFAULT_FRAMES, animation_format, require_frames
+from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.model_names import canonical_model, draining_model
+from tiltdrain.tilt.models import Finding, Model
+from tiltdrain.tilt.move_text import letters, parse_moves
+from tiltdrain.tilt.plans import Plan, shortest_plan
+from tiltdrain.tilt.reaching import Explorer, Found, Question, ReachResult
+from tiltdrain.tilt.results import Solution
+from tiltdrain.tilt.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS, Limits, Undecided
+from tiltdrain.tilt.simulation import Simulation, run_script
+from tiltdrain.tilt.tracks import Motion, Routes, Tracks, require_movable
+
+__all__ = ["Finding", "Model", "Plan", "ReachResult", "Simulation", "animate", "plan", "reach", "simulate"]
+
+
+def simulate(
+    subject: Board | Plan,
+    moves: str | None = None,
+    *,
+    model: str | None = None,
+    fill: bool = False,
+    manual: bool = False,
+    start: Literal["particles", "full", "empty"] | None = None,
+) -> Simulation:
+    """Play moves such as "LURD", "R3", "(LU)10" or "L[2,5]" on a board, or play a plan. The default model is FT.
+
+    Sinks, or with `fill` sources, act before the first move and after each one; with `manual`, only at "S[x,y]".
+    The run starts from the board's particles. If it has none, or for a plan, it starts from the full board when
+    draining and from the empty one when filling. `start` overrides that.
+    """
+    if isinstance(subject, Plan):
+        if moves is not None or manual:
+            raise InputError("a plan has its own moves, and its sinks or sources always act; give no others")
+        if subject.moves is None:
+            raise InputError(f"this plan has no moves: its status is {subject.status}")
+        if fill and subject.goal != "fill":
+            raise InputError("this plan drains the board; make one with --fill to fill it")
+        moves, model, fill = subject.moves, model or subject.model, subject.goal == "fill"
+        board, start = _built(subject), start or ("empty" if fill else "full")
+    elif moves is None:
+        raise InputError("there are no moves to play; give some, such as LURD, or a plan")
+    else:
+        board = subject
+    name, script, tracks = canonical_model(model or "FT"), parse_moves(moves), Tracks(board)
+    if fill and isinstance(subject, Board):
+        board._require_sink()
+    return run_script(tracks, _start(board, start, fill), script, model=name, fill=fill, manual=manual)
+
+
+def _start(board: Board, start: str | None, fill: bool) -> Mask:
+    starts = {"particles": board._grids.particle, "full": board.free, "empty": np.zeros_like(board.free)}
+    if start is None:
+        return starts["particles" if fill or starts["particles"].any() else "full"]
+    if start not in starts:
+        raise InputError(f"the start must be particles, full or empty, not {start!r:.40}")
+    return starts[start]
+
+
+def _built(made: Plan) -> Board:
+    if made.board is None:
+        raise InputError("this result came from a file and has no board; add it with dataclasses.replace")
+    require_movable(made.board.width * made.scale, made.board.height * made.scale)
+    return made.board.scaled(made.scale).with_obstacles(made.obstacles, made.walls)
+
+
+def animate(
+    subject: Simulation | Plan,
+    path: str | os.PathLike[str] | None = None,
+    *,
+    format: str | None = None,
+    frames: int = DEFAULT_FRAMES,
+) -> bytes:
+    """Make a GIF or an animated SVG of a simulation or a plan, write it to `path` if one is given, and return it.
+
+    A run with more states than `frames` is shown at evenly spaced moves, the first and the last state among them.
+    """
+    from tiltdrain.formats import animation
+
+    render = {"gif": animation.gif, "svg": animation.svg}[animation_format(path, format)]
+    require_frames(frames)
+    if path is not None:
+        require_writable(path)
+    picture = render(simulate(subject) if isinstance(subject, Plan) else subject, frames)
+    if path is not None:
+        write_atomically(path, picture)
+    return picture
+
+
+def plan(
+    subject: Board | Solution,
+    *,
+    fill: bool = False,
+    model: str = "FT",
+    shortest: bool = False,
+    seed: int = 0,
+    time_limit: float | None = DEFAULT_SECONDS,
+    memory_limit: float | None = DEFAULT_MEGABYTES,
+) -> Plan:
+    """Find a short sequence of moves that empties the full board or, with `fill`, fills the empty one.
+
+    Given a solution, plan for its board with its obstacles in place. With `shortest`, go on to search for a shortest
+    plan, which is for small boards. The limits are in seconds and MB. Every plan is replayed before it is returned.
+    """
+    limits = Limits(time_limit, memory_limit)
+    if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    draft = Plan(goal="fill" if fill else "drain", model=canonical_model(model), status="unknown")
+    if isinstance(subject, Board):
+        draft = replace(draft, board=subject)
+    elif subject.objective is None:
+        raise InputError(f"this result places no obstacles to plan with: its status is {subject.status}")
+    else:
+        draft = replace(
+            draft, board=subject.board, scale=subject.scale, obstacles=subject.obstacles, walls=subject.walls
+        )
+    board = subject if isinstance(subject, Board) else _built(draft)
+    if traps := check(board, model=model, fill=fill).traps:
+        return replace(draft, status="infeasible", traps=traps)
+    made = _with_moves(draft, Tracks(board), shortest, seed, limits)
+    if made.moves is not None and simulate(made).count != (np.count_nonzero(board.free) if fill else 0):
+        raise RuntimeError("internal error: the plan failed its replay; please report this with the board")
+    return made
+
+
+def _with_moves(draft: Plan, tracks: Tracks, shortest: bool, seed: int, limits: Limits) -> Plan:
+    from tiltdrain.tilt.planning import Planner, lower_bound
+
+    motion = Motion.of(draining_model(draft.model, draft.goal == "fill"))
+    routes = Routes(tracks, motion.rule, tracks.marked)
+    bound, reason = lower_bound(tracks, routes), None
+    try:
+        directions = Planner(tracks, motion.rule, routes, seed, limits).plan()
+    except Undecided as limit:
+        return replace(draft, lower_bound=bound, reason=str(limit))
+    moves = letters([direction ^ motion.reverse for direction in directions])
+    if shortest and len(moves) > bound:
+        moves, proven, reason = shortest_plan(tracks, motion, routes, moves, limits)
+        bound = max(bound, proven)
+    made = replace(draft, moves=moves, lower_bound=bound, reason=reason)
+    return replace(made, status="optimal" if made.length == bound else "feasible")
+
+
+def reach(
+    board: Board,
+    *,
+    occupy: Sequence[int] | None = None,
+    vacate: Sequence[int] | None = None,
+    minimal: bool = False,
+    maximal: bool = False,
+    cover: Iterable[Sequence[int]] | None = None,
+    avoid: Iterable[Sequence[int]] = (),
+    always_on: bool = False,
+    model: str = "FT",
+    time_limit: float | None = DEFAULT_SECONDS,
+    memory_limit: float | None = DEFAULT_MEGABYTES,
+) -> ReachResult:
+    """Answer one question about the board's particles, with a witness, within limits in seconds and MB.
+
+    `occupy`, `vacate`: can moves alone put a particle on this pixel, or leave it free?
+    `minimal`, `maximal`: is it impossible to lose a particle to a sink, or to gain one from a source?
+    `cover`: can the sources fill all these pixels at once? They act when asked to, or after each move if `always_on`.
+    No particle may rest on or slide across a pixel of `avoid`.
+    """
+    given: dict[Question, bool] = {
+        "occupy": occupy is not None,
+        "vacate": vacate is not None,
+        "minimal": minimal,
+        "maximal": maximal,
+        "cover": cover is not None,
+    }
+    asked = [question for question, is_given in given.items() if is_given]
+    if len(asked) != 1:
+        raise InputError("ask exactly one question: --occupy, --vacate, --minimal, --maximal or --cover")
+    if always_on and cover is None:
+        raise InputError("--always-on is about the sources of --cover, and means nothing without it")
+    name, limits, tracks = canonical_model(model), Limits(time_limit, memory_limit), Tracks(board)
+    if occupy is None and vacate is None:
+        board._require_sink()
+    avoided = tracks.numbers(avoid, "avoided pixel")
+    explorer = Explorer(tracks, name, avoided, limits)
+    # With nothing to avoid, more particles never hurt, so sources may as well act all the time.
+    manual = not (minimal or maximal) and (cover is None or (len(avoided) > 0 and not always_on))
+    answer: bool | None = None
+    try:
+        if occupy is not None:
+            found = explorer.occupy(tracks.numbers([occupy], "the pixel to occupy"))
+        elif vacate is not None:
+            found = explorer.vacate(tracks.numbers([vacate], "the pixel to vacate"))
+        elif cover is not None:
+            found = explorer.cover(tracks.numbers(cover, "the pixel to cover"), manual=manual)
+        else:
+            found = (explorer.occupy if minimal else explorer.vacate)(np.setdiff1d(tracks.marked, avoided))
+        answer = (found.moves is None) if minimal or maximal else (found.moves is not None)
+    except Undecided as limit:
+        found = Found(None, str(limit))
+    fill = maximal or cover is not None
+    return ReachResult(
+        question=asked[0], answer=answer, moves=found.moves, reason=found.reason, model=name, fill=fill, manual=manual
+    )

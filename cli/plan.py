@@ -1,0 +1,80 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tiltdrain
+from tiltdrain._moving import Plan, animate
+from tiltdrain.cli.board_input import takes_board
+from tiltdrain.cli.moving_options import Frames, Megabytes, Seconds
+from tiltdrain.cli.options import AsJson, Fill, ModelName, Seed
+from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
+from tiltdrain.cli.reporting import listed
+from tiltdrain.cli.saving import save
+from tiltdrain.formats.animation_files import DEFAULT_FRAMES, is_animation, require_frames
+from tiltdrain.formats.atomic import require_writable
+from tiltdrain.formats.result_files import read_solution
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS
+
+
+@takes_board
+def plan(
+    board: Board,
+    result: Annotated[
+        str | None, typer.Argument(metavar="[RESULT]", help="A result of solve or approx, whose obstacles to place.")
+    ] = None,
+    model: ModelName = "FT",
+    fill: Fill = False,
+    shortest: Annotated[bool, typer.Option("--shortest", help="Search for a shortest plan. For small boards.")] = False,
+    seed: Seed = 0,
+    time_limit: Seconds = DEFAULT_SECONDS,
+    memory_limit: Megabytes = DEFAULT_MEGABYTES,
+    output: Annotated[
+        Path | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Also write the plan (.json) or animate it (.gif .svg)."),
+    ] = None,
+    frames: Frames = DEFAULT_FRAMES,
+    as_json: AsJson = False,
+) -> None:
+    """Find a short sequence of moves that empties the full board, or fills the empty one.
+
+    Example: tiltdrain plan board.txt result.json -o drain.gif
+    """
+    require_frames(frames)
+    if output:
+        require_writable(output)
+        if not is_animation(output) and output.suffix.lower() != ".json":
+            raise InputError(f"cannot write {output}: a plan goes to .json, and its animation to .gif or .svg")
+    subject = board if result is None else replace(read_solution(result), board=board)
+    made = tiltdrain.plan(
+        subject, fill=fill, model=model, shortest=shortest, seed=seed, time_limit=time_limit, memory_limit=memory_limit
+    )
+    if as_json:
+        print_json(made.to_json())
+    else:
+        print(_summary(made))
+    if output and not is_animation(output):
+        save(made, output)
+    elif output and made.moves is not None:
+        animate(made, output, frames=frames)
+    elif output:
+        tell(f"{output} was not written: there are no moves to animate")
+    if made.traps or made.reason:
+        raise typer.Exit(NO if made.traps else UNDECIDED)
+
+
+def _summary(made: Plan) -> str:
+    if made.traps:
+        return (
+            f"The board does not {made.goal} in {made.model}; tiltdrain solve finds obstacles that make it.\n"
+            f"{counted(len(made.traps), 'trap')}, at {listed([trap.pixel for trap in made.traps])}"
+        )
+    if made.length is None:
+        return f"The board {made.goal}s in {made.model}, but there is no plan yet: {made.reason}."
+    bound = "none is shorter" if made.status == "optimal" else f"none has fewer than {made.lower_bound:,}"
+    cut_short = f"\nWhether it is a shortest one is undecided: {made.reason}." if made.reason else ""
+    length = counted(made.length, f"{made.model} move")
+    return f"{made.moves}\nThis plan {made.goal}s the board in {length}; {bound}.{cut_short}"

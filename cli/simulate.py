@@ -1,0 +1,94 @@
+from dataclasses import replace
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import tiltdrain
+from tiltdrain._moving import Plan, Simulation, animate
+from tiltdrain.cli.board_input import takes_board
+from tiltdrain.cli.moving_options import Frames, Particles, with_particles
+from tiltdrain.cli.options import AsJson, Fill
+from tiltdrain.cli.output import counted, print_json, tell
+from tiltdrain.cli.reporting import show_picture
+from tiltdrain.cli.saving import require_savable, save
+from tiltdrain.formats.animation_files import DEFAULT_FRAMES, is_animation, require_frames
+from tiltdrain.formats.atomic import require_writable
+from tiltdrain.formats.picture_content import Content
+from tiltdrain.formats.plan_files import read_plan
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.simulation import holding
+
+
+@takes_board
+def simulate(
+    board: Board,
+    moves: Annotated[
+        str | None, typer.Argument(metavar="[MOVES]", help="Such as LURD, R3, (LU)10, or L[2,5] for rows 2 to 5.")
+    ] = None,
+    plan: Annotated[
+        str | None, typer.Option("--plan", metavar="FILE", help="Play this result of plan, or - for standard input.")
+    ] = None,
+    model: Annotated[
+        str | None,
+        typer.Option(
+            "--model", metavar="M", help="FT, S1, FT_I or S1_I, or dual-FT and so on. Default: the plan's, or FT."
+        ),
+    ] = None,
+    fill: Fill = False,
+    manual: Annotated[
+        bool, typer.Option("--manual", help="Sinks and sources act only where the moves say S[x,y].")
+    ] = False,
+    start: Annotated[
+        str | None,
+        typer.Option(
+            "--start",
+            metavar="particles|full|empty",
+            help="Default: the board's particles. With none, or with a plan: full to drain, empty to fill.",
+        ),
+    ] = None,
+    particle: Particles = None,
+    output: Annotated[
+        Path | None,
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write an animation (.gif .svg), or the final state as a board (.txt .json) or picture (.png .pdf).",
+        ),
+    ] = None,
+    frames: Frames = DEFAULT_FRAMES,
+    as_json: AsJson = False,
+) -> None:
+    """Play moves, or a plan, and show the final state.
+
+    Example: tiltdrain simulate board.txt "(LURD)5" -o run.gif
+    """
+    require_frames(frames)
+    if output:
+        (require_writable if is_animation(output) else require_savable)(output)
+    board = with_particles(board, particle)
+    subject: Board | Plan = board if plan is None else replace(read_plan(plan), board=board)
+    start = start or ("particles" if particle else None)
+    run = tiltdrain.simulate(subject, moves, model=model, fill=fill, manual=manual, start=start)
+    if output:
+        _write(run, output, frames)
+    if as_json:
+        print_json(run.to_json())
+    else:
+        show_picture(Content(board=run.board, fill=run.fill))
+        before = counted(len(run.start.particles), "particle")
+        print(f"{before} at the start, {run.count:,} after {counted(run.length, f'{run.model} move')}.")
+
+
+def _write(run: Simulation, output: Path, frames: int) -> None:
+    extension, grids = output.suffix.lower(), run.board._grids
+    if is_animation(output):
+        animate(run, output, frames=frames)
+    elif extension == ".json":
+        tiltdrain.write(run.board, output)
+    elif extension == ".txt" and run.fill and not run.manual:
+        tiltdrain.write(holding(run.board, grids.particle & ~grids.sink), output)
+        tell(f"warning: {output} cannot show the particle on each source; a .json board can")
+    else:
+        save(Content(board=run.board, fill=run.fill), output)
