@@ -11,7 +11,8 @@ from tiltdrain.tilt.polygon import PolygonBoard
 from tiltdrain.tilt.polygon_regions import polygon_without_sinkless
 from tiltdrain.tilt.regions import without_sinkless
 from tiltdrain.tilt.results import CheckResult, Trap
-from tiltdrain.tilt.sinks import SinksResult, sinkless_traps, trap_table
+from tiltdrain.tilt.sinks import SinksResult, trap_table
+from tiltdrain.tilt.trap_report import TrapReport
 
 
 def check(board: Board, *, model: str = "FT", fill: bool = False) -> CheckResult:
@@ -20,10 +21,7 @@ def check(board: Board, *, model: str = "FT", fill: bool = False) -> CheckResult
     The result's `drainable` (or `fillable`) is the answer, and `traps` has an entry for each trap without a sink.
     It takes linear time on pixels, and O(n log n) on a boundary with n corners.
     """
-    model = canonical_model(model)
-    board._require_sink()
-    traps = list(map(Trap, sinkless_traps(board, full_tilt=acts_like_full_tilt(model, fill))))
-    return CheckResult(traps=traps, goal="fill" if fill else "drain", model=model, board=board)
+    return TrapReport(board, model, fill).result()
 
 
 def sinks(board: Board, *, anywhere: bool = False, model: str = "FT", fill: bool = False) -> SinksResult:

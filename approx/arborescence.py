@@ -75,7 +75,7 @@ def _turns(starts: Ints, offsets: Any, arcs: Any, stuck: NDArray[np.bool_]) -> N
     kept_tail, kept_before = np.zeros(2 * nodes, np.int32), np.zeros(2 * nodes, np.int32)
     kept_payment = np.zeros(2 * nodes, np.int32)
     kept = (last_into, kept_before, kept_tail, kept_payment)
-    large = np.count_nonzero(stuck) >= COMPILE_FROM
+    large = int(stuck.sum()) >= COMPILE_FROM
     _run(_search, large, starts, offsets, arcs, offsets[:-1].copy(), place, payment, *kept)
     turn_to, entered = np.full(nodes, -1, np.int32), np.append(~stuck, True) & (last_into >= 0)
     _run(_attach, large, np.flatnonzero(entered), np.zeros(nodes, np.bool_), turn_to, *kept)

@@ -85,6 +85,14 @@ def _openings(board: Board, walls: list[Wall], wall: Wall) -> Iterator[list[Wall
     for end_x, end_y in board._pixels_at(segments.ends[lanes[board._index(wall[0], "pixel")]]):
         in_other_lane: Pixel = (end_x + dx, end_y + dy)
         beyond: Pixel = (end_x + 2 * dx, end_y + 2 * dy)
+        bases = [others]
+        if (between_lanes := _wall((end_x, end_y), in_other_lane)) in others:
+            bases.append([other for other in others if other != between_lanes])
+            yield bases[-1]
         stops = board._pixels_at(segments.ends[crossing[board._index(in_other_lane, "pixel")]])
         if stops[inward > 0] != in_other_lane:
-            yield [*others, (min(in_other_lane, beyond), max(in_other_lane, beyond))]
+            yield from ([*base, _wall(in_other_lane, beyond)] for base in bases)
+
+
+def _wall(one: Pixel, other: Pixel) -> Wall:
+    return min(one, other), max(one, other)

@@ -1,12 +1,16 @@
+import sys
+
 import typer
 
-import tiltdrain
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.options import AsJson, Fill, ModelName, Output
-from tiltdrain.cli.output import NO, counted, print_json
+from tiltdrain.cli.output import NO, counted
 from tiltdrain.cli.reporting import listed, show_picture
 from tiltdrain.cli.saving import require_savable, save
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.trap_report import TrapReport
+
+_MOST_DRAWN = 50_000  # more traps than any terminal has room for
 
 
 @takes_board
@@ -18,15 +22,18 @@ def check(
     Example: tiltdrain check board.txt
     """
     require_savable(output)
-    result = tiltdrain.check(board, model=model, fill=fill)
-    save(result, output)
+    report = TrapReport(board, model, fill)
+    count = len(report.cells)
+    if output is not None:
+        save(report.result(), output)
     if as_json:
-        print_json(result.to_json())
-    elif result:
-        print(f"The board {result.goal}s in {result.model}.")
+        sys.stdout.writelines(report.json_pieces())
+    elif count:
+        shown = report.result(at_most=_MOST_DRAWN)
+        show_picture(shown)
+        print(f"The board does not {report.goal} in {report.model}.")
+        print(f"{counted(count, 'trap')}, at {listed([trap.pixel for trap in shown.traps], count)}")
     else:
-        show_picture(result)
-        print(f"The board does not {result.goal} in {result.model}.")
-        print(f"{counted(len(result.traps), 'trap')}, at {listed([trap.pixel for trap in result.traps])}")
-    if not result:
+        print(f"The board {report.goal}s in {report.model}.")
+    if count:
         raise typer.Exit(NO)

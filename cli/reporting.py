@@ -1,4 +1,4 @@
-"""How check, sinks and approx show a result to a person."""
+"""Showing a result to a person."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,9 +8,10 @@ from tiltdrain.tilt.board import Pixel
 MAX_LISTED = 20
 
 
-def listed(pixels: Sequence[Pixel]) -> str:
+def listed(pixels: Sequence[Pixel], total: int | None = None) -> str:
+    """The first few pixels; `total` is their number if `pixels` are not all of them."""
     shown = " ".join(f"{x},{y}" for x, y in pixels[:MAX_LISTED])
-    more = len(pixels) - MAX_LISTED
+    more = (total or len(pixels)) - MAX_LISTED
     return f"{shown} and {more:,} more (--json lists all)" if more > 0 else shown
 
 

@@ -42,5 +42,6 @@ def polygon_without_sinkless(board: PolygonBoard) -> PolygonBoard:
     if kept.all():
         return board
     sides = board._outline.vertical.select(kept)
-    points = np.column_stack([np.tile(sides.line, 2), np.concatenate([sides.start, sides.stop])]) + board.origin
+    left, top = board.origin
+    points = np.column_stack([np.tile(sides.line, 2) + left, np.concatenate([sides.start, sides.stop]) + top])
     return PolygonBoard._from_outline(outline_through(points), board.sinks)

@@ -63,7 +63,8 @@ class SegmentGraph(NamedTuple):
         )
 
     def shared_cells(self, rows: NDArray[np.integer], columns: NDArray[np.integer]) -> Ints:
-        return self.ends[rows, 0] // self.width * self.width + self.ends[columns, 0] % self.width
+        cells: Ints = self.ends[rows, 0] // self.width * self.width + self.ends[columns, 0] % self.width
+        return cells
 
 
 def all_segments(board: Board) -> SegmentGraph:

@@ -1,5 +1,6 @@
 """Row and column segments of a pixel board."""
 
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -27,26 +28,34 @@ def links(board: Board) -> tuple[Mask, Mask]:
     return right, down
 
 
-def _runs(free: Mask, linked: Mask) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
-    """Number the runs along each row, and list their first and last cells."""
-    starts = free.copy()
-    starts[:, 1:] &= ~linked[:, :-1]
-    numbers = np.cumsum(starts, dtype=np.int32).reshape(free.shape)
-    ends = np.empty((numbers[-1, -1], 2), np.int32)
-    ends[:, 0] = np.flatnonzero(starts)
-    ends[:, 1] = np.flatnonzero(free & ~linked)
-    numbers -= 1
-    return numbers, ends
-
-
 def find_segments(board: Board) -> Segments:
-    right, down = links(board)
-    row_of, row_ends = _runs(board.free, right)
-    column_of, turned_ends = _runs(np.ascontiguousarray(board.free.T), np.ascontiguousarray(down.T))
-    column_of += len(row_ends)
-    xs, ys = np.divmod(turned_ends, np.int32(board.height))
-    ends = np.concatenate([row_ends, ys * np.int32(board.width) + xs])
-    return Segments(row_of, np.ascontiguousarray(column_of.T), ends, len(row_ends))
+    free, (right, down) = board.free, links(board)
+    leftmost, topmost = free.copy(), free.copy()
+    leftmost[:, 1:] &= ~right[:, :-1]
+    topmost[1:] &= ~down[:-1]
+
+    # Counting first pixels numbers the segments. Nothing is transposed, which would cost more than all the rest.
+    row_of, column_of = leftmost.astype(np.int32), topmost.astype(np.int32)
+    row_of[0, 0] -= 1
+    np.cumsum(row_of.ravel(), out=row_of.ravel())
+    rows, in_column = int(row_of[-1, -1]) + 1, column_of.sum(axis=0, dtype=np.int32)
+    column_of[0] += np.cumsum(in_column, dtype=np.int32) - in_column + np.int32(rows - 1)
+    _sum_downwards(column_of)
+
+    ends = np.empty((rows + int(in_column.sum()), 2), np.int32)
+    ends[:rows, 0], ends[:rows, 1] = np.flatnonzero(leftmost), np.flatnonzero(free & ~right)
+    for side, pixels in enumerate((topmost, free & ~down)):
+        cells = np.flatnonzero(pixels)
+        ends[:, side][column_of.ravel()[cells]] = cells
+    return Segments(row_of, column_of, ends, rows)
+
+
+def _sum_downwards(grid: NDArray[np.int32]) -> None:
+    if grid.shape[1] < 64:
+        np.cumsum(grid, axis=0, out=grid)
+        return
+    for above, row in pairwise(grid):  # cumsum would walk down each column, against the cache
+        row += above
 
 
 def segment_heads(segments: Segments, sink: Mask | None = None) -> NDArray[np.int32]:
@@ -55,5 +64,9 @@ def segment_heads(segments: Segments, sink: Mask | None = None) -> NDArray[np.in
     heads[: segments.rows] = segments.column_of.ravel()[segments.ends[: segments.rows]]
     heads[segments.rows :] = segments.row_of.ravel()[segments.ends[segments.rows :]]
     if sink is not None:
-        heads[sink.ravel()[segments.ends]] = len(heads)
+        cells = np.flatnonzero(sink)
+        for segment_of in (segments.row_of, segments.column_of):
+            through = segment_of.ravel()[cells]
+            which, side = np.nonzero(segments.ends[through] == cells[:, None])
+            heads[through[which], side] = len(heads)
     return heads

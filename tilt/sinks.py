@@ -69,11 +69,15 @@ def trap_table(board: Board, *, full_tilt: bool) -> TrapTable:
     return _table(labels[cells], cells, labels[sinks], sinks)
 
 
-def sinkless_traps(board: Board, *, full_tilt: bool) -> list[Pixel]:
-    """A pixel of each trap that holds no sink. The board drains exactly when there is none."""
+def sinkless_trap_cells(board: Board, *, full_tilt: bool) -> NDArray[np.integer]:
+    """The first cell of each trap that holds no sink. The board drains exactly when there is none."""
     if full_tilt and not isinstance(board, PolygonBoard):
-        return board._pixels_at(trap_cells(board))
-    return board._pixels_at(trap_table(board, full_tilt=full_tilt).without_sink)
+        return trap_cells(board)
+    return trap_table(board, full_tilt=full_tilt).without_sink
+
+
+def sinkless_traps(board: Board, *, full_tilt: bool) -> list[Pixel]:
+    return board._pixels_at(sinkless_trap_cells(board, full_tilt=full_tilt))
 
 
 def _table(labels: NDArray[np.int32], cells: Ints, sink_labels: NDArray[np.int32], sinks: Ints) -> TrapTable:

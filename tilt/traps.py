@@ -10,6 +10,8 @@ from tiltdrain.tilt.segments import find_segments, segment_heads
 
 Whole = TypeVar("Whole", np.int32, np.int64)
 
+_BLOCK = 1 << 16  # segments whose temporary arrays stay in the cache
+
 
 def _as_matrix(heads: NDArray[np.int32]) -> Any:
     from scipy.sparse import csr_array
@@ -18,8 +20,9 @@ def _as_matrix(heads: NDArray[np.int32]) -> Any:
     arcs = heads.copy()
     twice = np.flatnonzero(arcs[:, 0] == arcs[:, 1])
     arcs[twice, 1] = twice  # scipy's graph routines assume that no entry repeats; a loop is harmless
-    offsets = np.minimum(np.arange(0, 2 * count + 4, 2, dtype=np.int32), 2 * count)
-    return csr_array((np.ones(2 * count), arcs.ravel(), offsets), shape=(count + 1, count + 1))
+    offsets = np.arange(0, 2 * count + 4, 2, dtype=np.int32)
+    offsets[-1] = 2 * count
+    return csr_array((np.broadcast_to(1.0, 2 * count), arcs.ravel(), offsets), shape=(count + 1, count + 1))
 
 
 def trap_labels(heads: NDArray[np.int32]) -> NDArray[np.int32]:
@@ -27,11 +30,13 @@ def trap_labels(heads: NDArray[np.int32]) -> NDArray[np.int32]:
     from scipy.sparse.csgraph import connected_components
 
     count, component = connected_components(_as_matrix(heads), connection="strong")
-    own = component[:-1]
+    own: NDArray[np.int32] = component[:-1]
     has_way_out = np.zeros(count, np.bool_)
-    for end in (0, 1):
-        has_way_out[own[component[heads[:, end]] != own]] = True
-    return np.where(has_way_out[own], np.int32(-1), own)
+    for start in range(0, len(own), _BLOCK):
+        tails, reached = own[start : start + _BLOCK], component.take(heads[start : start + _BLOCK])
+        has_way_out[tails.compress((reached[:, 0] != tails) | (reached[:, 1] != tails))] = True
+    np.putmask(own, has_way_out[own], -1)
+    return own
 
 
 def reaches_root(heads: NDArray[np.int32]) -> Mask:
