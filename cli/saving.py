@@ -38,4 +38,5 @@ def save(result: Any, path: Path | None) -> None:
     elif extension in PICTURE_FORMATS:
         tiltdrain.draw(result, path)
     else:
-        tiltdrain.write(content_of(result).final_board(), path)
+        # The work is done by now, so what the format cannot hold is a warning and no reason to write nothing.
+        tiltdrain.write(content_of(result).final_board(), path, lossy=True)

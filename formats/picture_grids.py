@@ -42,7 +42,7 @@ def strokes(right: Mask, below: Mask, shift: int = 0) -> Rows | None:
     xs, tops, bottoms = _runs(right.T)
     ys, lefts, rights = _runs(below)
     upright, level = np.column_stack([xs + 1, tops, xs + 1, bottoms]), np.column_stack([lefts, ys + 1, rights, ys + 1])
-    return np.concatenate([upright, level]) + shift
+    return np.asarray(np.concatenate([upright, level]) + shift)
 
 
 def outline(mask: Mask) -> Rows | None:

@@ -36,11 +36,12 @@ class Ground:
     obstacles: Rows = field(default_factory=_none)
     particles: Rows = field(default_factory=_none)
     labelled: bool = False
+    largest_cell: float = _LARGEST_CELL
 
     @property
     def points_per_unit(self) -> float:
         side = max(self.floor.shape)
-        fitted = min(_LARGEST_CELL, _PRINTED_SIDE / side)
+        fitted = min(self.largest_cell, _PRINTED_SIDE / side)
         return max(fitted, min(_LABELLED_CELL, _LONGEST_PAGE / side)) if self.labelled else fitted
 
     @property
@@ -50,7 +51,7 @@ class Ground:
 
     def centres(self, pixels: Sequence[Pixel]) -> Rows:
         left, top = self.origin
-        return (np.array([(x - left, y - top) for x, y in pixels], float).reshape(-1, 2) + 0.5) / self.step
+        return np.array([(x - left + 0.5, y - top + 0.5) for x, y in pixels]).reshape(-1, 2) / self.step
 
     def areas(self) -> list[Shape]:
         shapes = [area(colour, mask) for colour, mask in {palette.FLOOR: self.floor, **self.shades}.items()]
@@ -87,7 +88,8 @@ def _from_pixels(content: Content) -> Ground:
     width, height, grids = board.width, board.height, board._grids
     step = math.ceil(max(max(width, height) / _MAX_SIDE, math.sqrt(width * height / _MAX_AREA)))
     floor = pooled(grids.free | grids.obstacle, step)
-    failing = zip((palette.STUCK, palette.TRAP), content.failing_pixels(board) or (), strict=False)
+    failing = content.failing_pixels(board)
+    shades = {palette.STUCK: failing[0] & ~failing[1], palette.TRAP: failing[1]} if failing else {}
     sinks, obstacles, particles = (
         np.argwhere(pooled(mask, step))[:, ::-1] + 0.5 for mask in (grids.sink, grids.obstacle, grids.particle)
     )
@@ -97,12 +99,13 @@ def _from_pixels(content: Content) -> Ground:
         origin=board.origin,
         step=step,
         boundary=outline(floor),
-        shades={colour: pooled(mask, step) for colour, mask in failing if mask.any()},
+        shades={colour: pooled(mask, step) for colour, mask in shades.items() if mask.any()},
         thin_walls=(pooled(grids.wall_right, step), pooled(grids.wall_below, step)) if parted else None,
         sinks=sinks,
         obstacles=obstacles,
         particles=particles,
         labelled=bool(content.labels),
+        largest_cell=_LARGEST_CELL * (2.5 if content.arcs else 1),
     )
 
 

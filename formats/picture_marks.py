@@ -69,9 +69,9 @@ def arrows(colour: str, tails: Rows, heads: Rows, side: float, *, bend: float, d
     backwards /= np.hypot(*backwards.T)[:, None]
     points[-1] = heads + backwards * np.minimum(0.14 * side, length / pieces / 2)
     across = backwards[:, ::-1] * (1, -1)
-    barbs = [np.hstack([points[-1], points[-1] + side * (0.2 * backwards + turn * across)]) for turn in (-0.09, 0.09)]
+    barbs = [np.hstack([points[-1], points[-1] + side * (0.22 * backwards + turn * across)]) for turn in (-0.08, 0.08)]
     shafts = np.concatenate([points[:-1], points[1:]], axis=2)[:: 2 if dashed else 1].reshape(-1, 4)
-    return Lines(colour, np.concatenate([shafts, *barbs]), 0.045 * side)
+    return Lines(colour, np.concatenate([shafts, *barbs]), 0.035 * side)
 
 
 def sample_arrow(colour: str, dashed: bool) -> Mark:

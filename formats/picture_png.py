@@ -10,7 +10,8 @@ from tiltdrain.formats import palette
 from tiltdrain.formats.picture_shapes import Boxes, Discs, Lines, Rows, Scene, Stencil, Words
 
 _DOTS_PER_POINT = 300 / 72
-_MAX_DOTS, _MAX_DOTS_ALONG = 40e6, 32_000
+_MAX_DOTS = 40e6
+_MIN_DOTS_ALONG, _MAX_DOTS_ALONG = 1000, 32_000  # the longer side
 _MAX_SMOOTHED = 2200  # dots along a side; a larger image is drawn without smoothing
 
 
@@ -30,7 +31,8 @@ def _dots_per_unit(scene: Scene) -> int:
     """A whole number, so that all cells come out alike."""
     most = min((_MAX_DOTS / (scene.width * scene.height)) ** 0.5, _MAX_DOTS_ALONG / max(scene.width, scene.height))
     finest = max((shape.per_unit for shape in scene.shapes if isinstance(shape, Stencil)), default=1)
-    return max(finest, min(round(scene.points_per_unit * _DOTS_PER_POINT), int(most)))
+    wanted = max(scene.points_per_unit * _DOTS_PER_POINT, _MIN_DOTS_ALONG / max(scene.width, scene.height))
+    return max(finest, min(round(wanted), int(most)))
 
 
 def _paint(image: Image.Image, scene: Scene, dots: int) -> None:

@@ -11,7 +11,7 @@ from tiltdrain.formats.picture_marks import BASELINE_DROP, Mark
 from tiltdrain.formats.picture_shapes import Boxes, Discs, Lines, Rows, Scene, Shape, Words
 
 # In points
-_FRAME, _MARGIN, _FONT, _LEGEND_LINE, _NARROWEST_LEGEND, _SMALLEST_MARK = 5.0, 2.0, 8.0, 12.0, 170.0, 4.0
+_FRAME, _MARGIN, _FONT, _LEGEND_LINE, _NARROWEST_LEGEND, _SMALLEST_MARK = 5.0, 2.0, 8.0, 12.0, 170.0, 6.0
 _MAX_DETAILED = 1500  # marks of one kind; more are drawn as plain cells
 
 
@@ -32,9 +32,11 @@ def scene_of(content: Content, *, legend: bool = True) -> Scene:
             entries[name] = mark
             # A labelled board is read by zooming in, and there a mark larger than its pixel would hide the gadget.
             side = 1.0 if content.labels else _visible_side(len(centres), point)
+            if mark is marks.obstacle and not content.has_pixels:  # far smaller than a scene unit
+                side = min(side, _SMALLEST_MARK * point)
             (enlarged if side > 1 else shapes).extend(_placed(mark, centres, side, ground))
     shapes += ground.lines() + enlarged
-    if ground.thin_walls:
+    if ground.thin_walls and sum(map(np.count_nonzero, ground.thin_walls)) > len(content.placed_walls):
         entries["thin wall"] = marks.bar(palette.INK, 0.12)
     if content.placed_walls:
         entries["placed wall"] = marks.bar(palette.OBSTACLE, 0.3)
@@ -91,7 +93,7 @@ def _graph(content: Content, ground: Ground, entries: dict[str, Mark]) -> list[S
     arcs = content.arcs + content.inverse_arcs
     if not arcs:
         return []
-    side = max(1.0, min(6.0, 200 / len(arcs) ** 0.5) / ground.points_per_unit)
+    side = max(0.7, min(14.0, 250 / len(arcs) ** 0.5) / ground.points_per_unit)
     pieces = max(1, min(15, 3 * MAX_LISTED // len(arcs) - 2)) | 1  # odd, so that a dashed arrow ends on a dash
     shapes: list[Shape] = []
     for name, colour, listed, dashed in (
@@ -100,7 +102,7 @@ def _graph(content: Content, ground: Ground, entries: dict[str, Mark]) -> list[S
     ):
         if listed:
             tails, heads = (ground.centres(ends) for ends in zip(*listed, strict=True))
-            bend = 0.25 if dashed else 0.5
+            bend = (0.2 if dashed else 0.45) / side * max(1.0, side / 2)
             shapes.append(marks.arrows(colour, tails, heads, side, bend=bend, dashed=dashed, pieces=pieces))
             entries[name] = marks.sample_arrow(colour, dashed)
     nodes = ground.centres(sorted({end for arc in arcs for end in arc}))
@@ -112,7 +114,7 @@ def _labels(content: Content, ground: Ground) -> list[Shape]:
     shapes: list[Shape] = []
     places = ground.centres([label.pixel for label in content.labels]).tolist()
     for (text, _), (x, y) in zip(content.labels, places, strict=True):
-        size = min(1.0, 4.8 / len(text)) / ground.step
+        size = min(0.9, 4.8 / len(text)) / ground.step
         shapes.append(Words(palette.INK, text, x, y + BASELINE_DROP * size, size, True))
     return shapes
 

@@ -69,7 +69,8 @@ class Reduction(Displayable):
                 raise InputError("only obstacles on the unscaled board stand for an assignment; solve it at scale 1")
             if solution.status in ("infeasible", "unknown"):
                 return Decoding(None, f"the result is {solution.status}, so it has no obstacles to decode")
-            solution, lower_bound = solution.obstacles, solution.lower_bound or 0
+            lower_bound = solution.lower_bound or 0
+            solution = solution.obstacles
         try:
             blocked = self.board.with_obstacles(solution)
         except InputError as error:

@@ -1,0 +1,25 @@
+"""Size of each formula's board, and the time to read the formula and build the board.
+
+python scripts/benchmark_reduction.py CNF ...
+"""
+
+import sys
+import time
+from pathlib import Path
+
+import tiltdrain
+
+
+def main() -> None:
+    for path in map(Path, sys.argv[1:]):
+        started = time.perf_counter()
+        reduction = tiltdrain.reduce(tiltdrain.read_cnf(path))
+        seconds, board = time.perf_counter() - started, reduction.board
+        print(
+            f"{path.name:16} budget {reduction.budget:5} {board.width:6} x {board.height:<5} "
+            f"{board.free.size:10,} cells {board.free.sum():10,} pixels {seconds:5.2f} s"
+        )
+
+
+if __name__ == "__main__":
+    main()
