@@ -17,9 +17,11 @@ _HOMES = {
     "_generating": ["generate"],
     "_checking": ["check", "sinks", "tilt_graph", "drop_sinkless"],
     "_approximating": ["approximate"],
-    "_solving": ["solve", "verify"],
+    "_solving": ["solve"],
+    "_verifying": ["verify"],
     "_drawing": ["draw"],
     "_reducing": ["read_cnf", "reduce", "Formula", "Reduction"],
+    "_cross_checking": ["cross_check"],
     "_moving": ["simulate", "plan", "reach", "Model"],
 }
 

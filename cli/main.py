@@ -16,7 +16,7 @@ from tiltdrain.tilt.errors import InputError
 COMMANDS = (
     *("check", "solve", "verify", "approx", "sinks"),
     *("info", "convert", "draw", "graph", "generate"),
-    *("reduce", "decode"),
+    *("reduce", "decode", "encode"),
     *("plan", "simulate", "reach"),
     *("bench", "serve"),
 )

@@ -163,7 +163,10 @@ class Board(Displayable):
         self, obstacles: Iterable[Sequence[int]], walls: Iterable[Sequence[Sequence[int]]] = ()
     ) -> Board:
         """This board with obstacles, and thin walls, added. A sink under an obstacle is lost."""
-        grids, blocked = self._grids, self._mask(obstacles, "obstacle")
+        return self._with_blocked(self._mask(obstacles, "obstacle"), walls)
+
+    def _with_blocked(self, blocked: Mask, walls: Iterable[Sequence[Sequence[int]]] = ()) -> Board:
+        grids = self._grids
         right, below = self._wall_masks(walls)
         changed = grids._replace(
             free=grids.free & ~blocked,

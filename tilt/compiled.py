@@ -1,13 +1,42 @@
 """The decorator for compiled inner loops. Importing this imports numba, so modules that use it load on demand."""
 
+import logging
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+class _Announcer(event.Listener):
+    """Says once why the first run is slow. Loading machine code from disk is no event."""
+
+    has_spoken = False
+
+    def on_start(self, event: Any) -> None:
+        if not self.has_spoken and event.data["dispatcher"].py_func.__module__.startswith("tiltdrain."):
+            self.has_spoken = True
+            logging.getLogger("tiltdrain").warning("compiling the inner loops; later runs reuse them")
+
+    def on_end(self, event: Any) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
 
 
 def compiled(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and let other threads run meanwhile."""
     return cast(Function, numba.njit(cache=True, nogil=True)(function))
+
+
+def compiled_in_place(function: Function) -> Function:
+    """The same, for a function that allocates nothing: arrays are then passed without counting references."""
+    return cast(Function, numba.njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)(function))
+
+
+def compiled_part(function: Function) -> Function:
+    """The same again, for a function that only compiled code calls. Skipping its Python wrapper saves compile time."""
+    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))

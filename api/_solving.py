@@ -1,0 +1,87 @@
+"""The fewest obstacles that make a board drain."""
+
+import math
+import os
+import threading
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+
+from numpy.typing import ArrayLike
+
+from tiltdrain.solver.backends import require_backend
+from tiltdrain.solver.problem import pose
+from tiltdrain.solver.run import Run
+from tiltdrain.solver.run import warm_up as warm_up
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+from tiltdrain.tilt.regions import sinkless_mask
+from tiltdrain.tilt.results import Progress, Solution
+
+MAX_PIXELS = 4096 * 4096
+
+
+def solve(
+    board: Board,
+    *,
+    time_limit: float | None = None,
+    backend: str = "auto",
+    scale: int = 1,
+    keep_out: Iterable[Sequence[int]] = (),
+    costs: ArrayLike | None = None,
+    connected: bool = False,
+    no_new_holes: bool = False,
+    model: str = "FT",
+    fill: bool = False,
+    certificate: str | os.PathLike[str] | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    on_progress: Callable[[Progress], None] | None = None,
+    stop: threading.Event | None = None,
+) -> Solution:
+    """Place the fewest obstacles that make the board drain or, with `fill`, fill.
+
+    After `time_limit` seconds, on Ctrl-C, or once `stop` is set, it returns the best solution so far, with a true
+    lower bound. `on_progress` hears of each better solution or bound on the way. `backend` is "auto", "sat", "ilp",
+    "cpsat" or "asp". With one seed and `threads=1`, a run that finishes always gives the same answer.
+
+    No obstacle stands on a pixel of `keep_out`. With `costs`, whole numbers shaped like `board.free`, their sum is
+    minimised. Both belong to the board as given, while the answer is for `board.scaled(scale)`. With `connected` each
+    region stays in one piece, and with `no_new_holes` each obstacle hangs on a wall, by corners or other obstacles.
+
+    `certificate` names a file for a proof of the lower bound, which `verify` can check.
+    """
+    _require_settings(time_limit, seed, threads)
+    require_backend(backend)
+    problem = pose(
+        board,
+        scale=scale,
+        keep_out=keep_out,
+        costs=costs,
+        connected=connected,
+        no_new_holes=no_new_holes,
+        model=model,
+        fill=fill,
+    )
+    if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
+        raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
+    if sinkless := int(sinkless_mask(board).sum()):
+        warnings.warn(
+            f"regions without a sink drain only when filled with obstacles, here {sinkless * scale**2:,}; "
+            "--drop-sinkless removes such regions first",
+            TiltdrainWarning,
+            stacklevel=2,
+        )
+    unknown = Solution(
+        status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
+    )
+    run = Run(problem, unknown, backend, seed, threads or os.cpu_count() or 1)
+    return run.finish(time_limit, stop or threading.Event(), on_progress)
+
+
+def _require_settings(time_limit: float | None, seed: int, threads: int | None) -> None:
+    if time_limit is not None and (not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0):
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    if not isinstance(seed, int) or seed < 0:
+        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+    if threads is not None and (not isinstance(threads, int) or threads < 1):
+        raise InputError(f"the number of threads must be 1 or more, not {threads!r}")

@@ -1,0 +1,35 @@
+"""Removing and moving the obstacles of a draining placement while the board still drains."""
+
+import numpy as np
+
+from tiltdrain.approx.local_search import LocalSearch
+from tiltdrain.approx.pixel_graph import pixel_graph
+from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.shape import splits_a_region
+
+SWEEPS_PER_STAGE = 3
+PATIENCE = 8  # stages without a gain before the search ends
+MAX_WORK_PER_PIXEL = 100
+MIN_WORK = 10_000_000
+
+
+def improve(board: Board, obstacles: list[Pixel], *, seed: int = 0, connected: bool = False) -> list[Pixel]:
+    """Never returns more obstacles than it was given. With `connected`, it splits no region."""
+    graph = pixel_graph(board)
+    search = LocalSearch(graph, seed)
+    best = np.flatnonzero(board._mask(obstacles, "obstacle").ravel()[graph.cells]).astype(np.int32)
+    search.placement.load(best)
+    max_work = search.work + MIN_WORK + MAX_WORK_PER_PIXEL * len(graph.cells)
+    idle_stages = 0
+    while idle_stages < PATIENCE and search.work < max_work:
+        moves = SWEEPS_PER_STAGE * len(best)
+        while moves > 0:
+            moves = search.advance(moves)
+        found = search.placement.chosen()
+        idle_stages += 1
+        if len(found) < len(best):
+            if connected and splits_a_region(board, board.with_obstacles(board._pixels_at(graph.cells[found]))):
+                search.placement.load(best)
+            else:
+                best, idle_stages = found, 0
+    return board._pixels_at(graph.cells[best])

@@ -1,0 +1,183 @@
+"""Adding obstacles until a placement drains: for one trap after another, a step on a shortest way out."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Costs, Ids
+from tiltdrain.approx.placement import (
+    AXIS,
+    CLOCK,
+    COST,
+    END,
+    HEAD,
+    SEGMENT,
+    SINK,
+    SLOT,
+    STAMP,
+    STUCK,
+    WAY_OUT,
+    WORK,
+    Placement,
+    find_trap,
+    flip,
+    is_open,
+    random_below,
+    settle,
+)
+from tiltdrain.tilt.compiled import compiled_part
+
+TRIALS = 8  # candidates tried for one step, unless one of them does no harm
+JOURNAL, SUSPECTS, TABU = range(3)
+
+
+class Notes(NamedTuple):
+    """What a local search remembers beside the placement."""
+
+    rival: Ids  # for each pixel, an obstacle whose work one placed here could do
+    candidates: Ids
+    journal: Ids  # flips since the last accepted state
+    suspects: Ids  # obstacles that these flips may have made needless
+    counts: Costs
+
+
+def empty_notes(size: int) -> Notes:
+    candidates, journal, suspects = (np.empty(4 * size + 64, np.int32) for _ in range(3))
+    return Notes(np.full(size, NONE, np.int32), candidates, journal, suspects, np.array([0, 0, NONE], np.int64))
+
+
+@compiled_part
+def record(placement: Placement, notes: Notes, pixel: int) -> None:
+    flip(placement, pixel)
+    notes.journal[notes.counts[JOURNAL]] = pixel
+    notes.counts[JOURNAL] += 1
+
+
+@compiled_part
+def _find_last_steps(placement: Placement, notes: Notes, size: int) -> int:
+    """List the pixels for the last obstacle on the ways out of the queued trap that need the fewest obstacles.
+
+    Without any, list all pixels that a particle could come to, which have to be filled, and negate the count.
+    """
+    pixels, segments, queue, counts = placement.pixels, placement.segments, placement.queue, placement.counts
+    counts[CLOCK] += 1
+    now, found, layer_start = counts[CLOCK], 0, 0
+    for index in range(size):
+        segments[queue[index], STAMP] = now
+    while layer_start < size and not found:
+        layer_end = size
+        for index in range(layer_start, layer_end):
+            axis, pixel = segments[queue[index], AXIS], segments[queue[index], END]
+            while is_open(pixels, pixel):
+                counts[WORK] += 1
+                leads_out = False
+                for direction in range(2 * axis, 2 * axis + 2):
+                    rest = pixels[pixel, direction]
+                    if is_open(pixels, rest) and placement.cost[pixel] < KEPT_OUT:
+                        turn = pixels[rest, SEGMENT + 1 - axis]
+                        if pixels[rest, SINK] or segments[turn, WAY_OUT] != NONE:
+                            leads_out = True
+                        elif segments[turn, STAMP] != now:
+                            segments[turn, STAMP] = now
+                            queue[size] = turn
+                            size += 1
+                if leads_out:
+                    notes.candidates[found] = pixel
+                    found += 1
+                pixel = pixels[pixel, 2 * axis + 1]
+        layer_start = index = layer_end
+        while index < size and not found:
+            for side in range(2):
+                head = segments[queue[index], HEAD + side]
+                if segments[head, STAMP] != now:
+                    segments[head, STAMP] = now
+                    queue[size] = head
+                    size += 1
+            index += 1
+    if found:
+        return found
+    for index in range(size):
+        axis, pixel = segments[queue[index], AXIS], segments[queue[index], END]
+        while axis == 0 and is_open(pixels, pixel):
+            if segments[pixels[pixel, SEGMENT + 1], STAMP] == now and not pixels[pixel, SINK]:
+                notes.candidates[found] = pixel
+                found += 1
+            pixel = pixels[pixel, 1]
+    return -found
+
+
+@compiled_part
+def _has_rival(placement: Placement, notes: Notes, pixel: int) -> bool:
+    return bool(notes.rival[pixel] != NONE and placement.pixels[notes.rival[pixel], SLOT] != NONE)
+
+
+@compiled_part
+def _harm(placement: Placement, obstacle: int) -> int:
+    """How many of the segments that end at an obstacle are stuck."""
+    pixels, harm = placement.pixels, 0
+    for direction in range(4):
+        beside = pixels[obstacle, direction]
+        if is_open(pixels, beside) and placement.segments[pixels[beside, SEGMENT + (direction >> 1)], WAY_OUT] == NONE:
+            harm += 1
+    return harm
+
+
+@compiled_part
+def _place_best(placement: Placement, notes: Notes, count: int) -> None:
+    """Try the most promising candidates: cheap ones, and those that could replace another obstacle."""
+    candidates, cost, counts = notes.candidates, placement.cost, placement.counts
+    best, best_score, best_stuck, placed = NONE, 0, 0, NONE
+    for trial in range(min(TRIALS, count)):
+        pick, pick_rank = trial, np.int64(2**62)
+        for index in range(trial, count):
+            pixel = np.int64(candidates[index])
+            is_preferred = trial < TRIALS // 2 and _has_rival(placement, notes, pixel)
+            rank = cost[pixel] * (1024 + random_below(counts, 512)) * (1 if is_preferred else 2)
+            rank = 2**61 if pixel == notes.counts[TABU] else rank
+            if rank < pick_rank:
+                pick, pick_rank = index, rank
+        candidates[pick], candidates[trial] = candidates[trial], candidates[pick]
+        if placed != NONE:
+            flip(placement, placed)
+        placed = np.int64(candidates[trial])
+        flip(placement, placed)
+        settle(placement)
+        harm = _harm(placement, placed)
+        score = cost[placed] * (2 + harm) + harm * random_below(counts, 4)
+        if best == NONE or score < best_score or (score == best_score and counts[STUCK] < best_stuck):
+            best, best_score, best_stuck = placed, score, counts[STUCK]
+        if not harm:
+            break
+    if best != placed:
+        flip(placement, placed)
+        flip(placement, best)
+        settle(placement)
+    notes.journal[notes.counts[JOURNAL]] = best
+    notes.counts[JOURNAL] += 1
+    if _has_rival(placement, notes, best):
+        notes.suspects[notes.counts[SUSPECTS]] = notes.rival[best]
+        notes.counts[SUSPECTS] += 1
+    for index in range(count):
+        notes.rival[candidates[index]] = best
+    notes.rival[best] = NONE
+
+
+@compiled_part
+def repair(placement: Placement, notes: Notes, max_cost: int, max_work: int) -> bool:
+    """Go on until the placement drains (True) or passes a limit; False also if a keep-out pixel stays stuck."""
+    counts = placement.counts
+    while counts[STUCK]:
+        if counts[COST] > max_cost or counts[WORK] > max_work:
+            return False
+        start = np.int64(placement.stuck[random_below(counts, counts[STUCK])])
+        found = _find_last_steps(placement, notes, find_trap(placement, start))
+        if found > 0:
+            _place_best(placement, notes, found)
+            continue
+        for index in range(-found):
+            if placement.cost[notes.candidates[index]] >= KEPT_OUT:
+                return False
+        for index in range(-found):
+            record(placement, notes, np.int64(notes.candidates[index]))
+        settle(placement)
+    return True

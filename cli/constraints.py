@@ -1,0 +1,37 @@
+"""The options that constrain a placement, shared by `solve` and `verify`."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from tiltdrain.cli.options import parse_pixel
+from tiltdrain.tilt.board import Board
+
+KeepOut = Annotated[
+    list[str] | None, typer.Option("--keep-out", metavar="X,Y", help="No obstacle may stand here. Repeatable.")
+]
+KeepOutMask = Annotated[
+    Path | None,
+    typer.Option("--keep-out-mask", metavar="FILE", help="The same for each 1 of a matrix, or dark pixel of an image."),
+]
+Costs = Annotated[
+    Path | None, typer.Option("--costs", metavar="FILE", help="A matrix with the cost of an obstacle on each pixel.")
+]
+Connected = Annotated[bool, typer.Option("--connected", help="Each region stays in one piece.")]
+NoNewHoles = Annotated[bool, typer.Option("--no-new-holes", help="Each obstacle hangs on a wall.")]
+
+
+def pixel_constraints(
+    board: Board, keep_out: list[str] | None, mask: Path | None, costs: Path | None
+) -> dict[str, Any]:
+    """The keywords `keep_out` and `costs`."""
+    from tiltdrain.formats.grid_files import read_grid, read_mask
+    from tiltdrain.solver.problem import require_shape
+
+    pixels = [parse_pixel(text, "--keep-out") for text in keep_out or ()]
+    if mask is not None:
+        marked = read_mask(mask)
+        require_shape(board, marked, f"the keep-out mask {mask}")
+        pixels += board._pixels(marked & board.free)
+    return {"keep_out": pixels, "costs": None if costs is None else read_grid(costs)}

@@ -1,0 +1,82 @@
+"""Clauses over pixels: a literal is `pixel` for "holds an obstacle" and `~pixel` for "holds none"."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltdrain.approx.pixel_graph import Ids
+from tiltdrain.tilt.board import Mask
+
+
+class Clauses(NamedTuple):
+    literals: Ids
+    starts: NDArray[np.int64]  # clause i is literals[starts[i] : starts[i + 1]]
+
+    @staticmethod
+    def of(clauses: Iterable[Sequence[int] | Ids]) -> Clauses:
+        rows = [np.asarray(clause, np.int32) for clause in clauses]
+        return Clauses(np.concatenate([np.empty(0, np.int32), *rows]), _starts([len(row) for row in rows]))
+
+    @property
+    def size(self) -> int:
+        return len(self.starts) - 1
+
+    @property
+    def lengths(self) -> NDArray[np.int64]:
+        return self.starts[1:] - self.starts[:-1]
+
+    def pixels(self) -> Ids:
+        """The pixel of each literal."""
+        return np.maximum(self.literals, ~self.literals)
+
+    def rows(self) -> list[list[int]]:
+        literals = self.literals.tolist()
+        return [literals[start:end] for start, end in pairwise(self.starts.tolist())]
+
+    def renamed(self, names: Ids) -> Clauses:
+        """The same clauses, with `names[p]` for each pixel p."""
+        renamed = names[self.pixels()]
+        return Clauses(np.where(self.literals < 0, ~renamed, renamed), self.starts)
+
+    def joined(self, other: Clauses) -> Clauses:
+        starts = np.concatenate([self.starts, other.starts[1:] + self.starts[-1]])
+        return Clauses(np.concatenate([self.literals, other.literals]), starts)
+
+    def select(self, kept: Mask) -> Clauses:
+        return Clauses(self.literals[np.repeat(kept, self.lengths)], _starts(self.lengths[kept]))
+
+    def keep_literals(self, kept: Mask) -> Clauses:
+        places = np.flatnonzero(kept)
+        return Clauses(self.literals[places], np.searchsorted(places, self.starts))
+
+    def count_where(self, marked: Mask) -> NDArray[np.int64]:
+        """For each clause, how many of its literals are marked."""
+        return np.diff(np.searchsorted(np.flatnonzero(marked), self.starts))
+
+
+class Cuts(NamedTuple):
+    """Clauses that every solution satisfies. Each has a witness: a pixel that is stuck if the clause is false."""
+
+    clauses: Clauses
+    witnesses: Ids
+
+    @staticmethod
+    def none() -> Cuts:
+        return Cuts(Clauses.of([]), np.empty(0, np.int32))
+
+    def joined(self, other: Cuts) -> Cuts:
+        return Cuts(self.clauses.joined(other.clauses), np.concatenate([self.witnesses, other.witnesses]))
+
+    def select(self, kept: Mask) -> Cuts:
+        return Cuts(self.clauses.select(kept), self.witnesses[kept])
+
+
+def _starts(lengths: Sequence[int] | NDArray[np.int64]) -> NDArray[np.int64]:
+    starts = np.zeros(len(lengths) + 1, np.int64)
+    starts[1:] = np.cumsum(lengths)
+    return starts

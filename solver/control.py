@@ -1,0 +1,40 @@
+"""Stopping a search from another thread."""
+
+import threading
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+
+
+class Stopped(Exception):
+    """Unwinds a search that was told to stop. What it had reported stays true."""
+
+
+class Control:
+    def __init__(self) -> None:
+        self.is_stopped = False
+        self._lock = threading.Lock()
+        self._interrupts: list[Callable[[], object]] = []
+
+    def stop(self) -> None:
+        """Repeat the call until the search has ended: a solver that is just starting can miss an interrupt."""
+        with self._lock:
+            self.is_stopped = True
+            for interrupt in self._interrupts:
+                interrupt()
+
+    def check(self) -> None:
+        if self.is_stopped:
+            raise Stopped
+
+    @contextmanager
+    def interruptible(self, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Around a long call into a solver. If it was interrupted, its answer is not looked at."""
+        with self._lock:
+            self.check()
+            self._interrupts.append(interrupt)
+        try:
+            yield
+        finally:
+            with self._lock:
+                self._interrupts.remove(interrupt)
+        self.check()

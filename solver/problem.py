@@ -1,0 +1,89 @@
+"""What is asked for, and the judge of any answer to it."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tiltdrain.approx.pixel_graph import KEPT_OUT, Costs
+from tiltdrain.tilt.board import Board, Mask, Wall, require_scale
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.model_names import acts_like_full_tilt
+from tiltdrain.tilt.regions import sinkless_mask
+from tiltdrain.tilt.shape import floating_obstacles, splits_a_region
+from tiltdrain.tilt.traps import trap_cells
+
+MAX_COST = 10**6
+
+
+@dataclass(frozen=True)
+class Problem:
+    board: Board  # after scaling
+    cost: Costs  # shaped like the board; KEPT_OUT where no obstacle may stand
+    connected: bool = False
+    no_new_holes: bool = False
+    full_tilt: bool = True  # if not, a sink in each region is enough
+
+    def faults(self, blocked: Mask, walls: Sequence[Wall] = ()) -> list[str]:
+        """Why obstacles on the marked pixels, and these thin walls, are no solution. Empty if they are one."""
+        board, faults = self.board, []
+        changed = board._with_blocked(blocked, walls)
+
+        def note(cause: str, cells: np.ndarray) -> None:
+            if len(cells):
+                faults.append("{} {},{}".format(cause, *board._pixels_at(cells[:1])[0]))
+
+        note("an obstacle stands on the keep-out pixel", np.flatnonzero(blocked & (self.cost >= KEPT_OUT)))
+        if changed.free.any():
+            stuck = trap_cells(changed) if self.full_tilt else np.flatnonzero(sinkless_mask(changed))
+            note("the board does not drain: there is a trap at", stuck)
+        if self.connected and splits_a_region(board, changed):
+            faults.append("a region falls apart")
+        if self.no_new_holes:
+            note("the board gains a hole at", np.flatnonzero(floating_obstacles(board, blocked)[0]))
+        return faults
+
+
+def pose(
+    board: Board,
+    *,
+    scale: int = 1,
+    keep_out: Iterable[Sequence[int]] = (),
+    costs: ArrayLike | None = None,
+    connected: bool = False,
+    no_new_holes: bool = False,
+    model: str = "FT",
+    fill: bool = False,
+) -> Problem:
+    """`keep_out` and `costs` belong to the board as given, and grow with it."""
+    require_scale(scale)
+    full_tilt = acts_like_full_tilt(model, fill)
+    board._require_sink()
+    scaled = board.scaled(scale)
+    cost = np.ones(board.free.shape, np.int64) if costs is None else _checked_costs(board, costs)
+    cost[board._mask(keep_out, "keep-out pixel")] = KEPT_OUT
+    if scale > 1:
+        cost = cost.repeat(scale, axis=0).repeat(scale, axis=1)
+    return Problem(scaled, cost, connected, no_new_holes, full_tilt)
+
+
+def _checked_costs(board: Board, costs: ArrayLike) -> Costs:
+    try:
+        given = np.asarray(costs, np.float64)
+    except (TypeError, ValueError, OverflowError):
+        raise InputError("the costs must be a table of whole numbers, with rows of one length") from None
+    require_shape(board, given, "the costs")
+    unfit = board.free & ~((given >= 0) & (given <= MAX_COST) & (given == np.round(given)))
+    if unfit.any():
+        x, y = board._pixels(unfit)[0]
+        raise InputError(
+            f"the cost of {x},{y} is {given[unfit][0]:g}; it must be a whole number from 0 to {MAX_COST:,}"
+        )
+    return np.where(board.free, given, 0).astype(np.int64)
+
+
+def require_shape(board: Board, grid: np.ndarray, what: str) -> None:
+    if grid.shape != board.free.shape:
+        found = " × ".join(map(str, grid.shape[::-1])) or "a single value"
+        raise InputError(f"{what} must be {board.width} × {board.height} like the board, not {found}")
