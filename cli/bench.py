@@ -1,22 +1,25 @@
 """tiltdrain bench"""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tiltdrain.cli.board_input import load_board
+from tiltdrain.cli.board_reader import takes_reader
 from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import UNDECIDED, counted, print_json, tell
+from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 
 if TYPE_CHECKING:
     from tiltdrain.jobs.bench_rows import Row
 
 
+@takes_reader
 def bench(
+    read: Callable[[str], Board],
     boards: Annotated[list[str] | None, typer.Argument(metavar="[BOARD|FOLDER]...", help="Boards to run.")] = None,
     family: Annotated[
         list[str] | None, typer.Option(metavar="NAME:SIZES", help="Generated boards, as in cave:32,64. Repeatable.")
@@ -43,10 +46,6 @@ def bench(
         list[Path] | None,
         typer.Option("--output", "-o", metavar="FILE", help="Export as .csv, .json or an .html report. Repeatable."),
     ] = None,
-    sink: Annotated[
-        list[str] | None, typer.Option(metavar="X,Y", help="A sink, in place of each file's. Repeatable.")
-    ] = None,
-    drop_sinkless: Annotated[bool, typer.Option("--drop-sinkless", help="Remove regions without a sink.")] = False,
     as_json: AsJson = False,
 ) -> None:
     """Compare methods on many boards.
@@ -61,12 +60,14 @@ def bench(
     from tiltdrain.jobs.bench_export import export, require_exportable, to_json
     from tiltdrain.jobs.bench_progress import progress_bar
     from tiltdrain.jobs.bench_rows import rows_of
+    from tiltdrain.jobs.runner import require_workers
     from tiltdrain.jobs.store import Store
 
+    require_workers(workers)
     for path in output or ():
         require_exportable(path, store)
     entries = chain(
-        from_paths(boards or (), lambda path: load_board(path, sink=sink, drop_sinkless=drop_sinkless)),
+        from_paths(boards or (), read),
         from_families(family or (), count=count, seed=seed),
     )
     runs = plan_runs(
@@ -97,9 +98,14 @@ def bench(
         print_json(to_json(rows))
     else:
         _print_summary(rows)
-    if failed := [row for row in rows if row.job.state == "failed"]:
-        first = failed[0]
-        tell(f"{counted(len(failed), 'run')} failed, such as {first.method} on {first.board}: {first.job.error}")
+    _tell_first("warned", [(row, texts[0]) for row in rows if (texts := row.job.details.get("warnings"))])
+    _tell_first("failed", [(row, row.job.error) for row in rows if row.job.error])
+
+
+def _tell_first(verb: str, messages: Sequence[tuple["Row", str]]) -> None:
+    if messages:
+        row, message = messages[0]
+        tell(f"warning: {counted(len(messages), 'run')} {verb}, first {row.method} on {row.board}: {message}")
 
 
 def _print_summary(rows: Sequence["Row"]) -> None:

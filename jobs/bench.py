@@ -1,6 +1,7 @@
 """A benchmark is boards × methods × scales, each run a job whose id says what it is, so that none is done twice."""
 
 import time
+import warnings
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import product
@@ -14,7 +15,7 @@ from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store, digest
 from tiltdrain.jobs.tasks import require_valid
 from tiltdrain.tilt.board import require_scale
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 
 QUEUE = "bench"
 
@@ -36,9 +37,7 @@ def plan_runs(
     seed: int = 0,
     threads: int = 1,
 ) -> list[Run]:
-    parsed = [Method.parse(method) for method in methods]
-    for scale in scales:
-        require_scale(scale)
+    pairs = _scales_and_methods(scales, [Method.parse(method) for method in methods])
     if threads < 1:
         raise InputError(f"the number of threads must be 1 or more, not {threads}")
     if seed < 0:
@@ -47,7 +46,7 @@ def plan_runs(
     for name, family, board in entries:
         given = {"board": board_to_json(board)}
         about = {"board": name, "family": family, "pixels": tiltdrain.info(board).pixels, "digest": digest(given)}
-        for scale, method in product(scales, parsed):
+        for scale, method in pairs:
             options = method.options(scale=scale, seed=seed, threads=threads)
             spec = JobSpec("solve" if method.is_exact else "approx", given, options, time_limit, memory_limit)
             require_valid(spec)
@@ -55,6 +54,17 @@ def plan_runs(
             run_id = digest([label, options, time_limit and float(time_limit), memory_limit])
             runs[run_id] = Run(run_id, spec, label)
     return list(runs.values())
+
+
+def _scales_and_methods(scales: Sequence[int], methods: Sequence[Method]) -> list[tuple[int, Method]]:
+    for scale in scales:
+        require_scale(scale)
+    pairs = [(scale, method) for scale, method in product(scales, methods) if method.is_exact or scale > 1]
+    if not pairs:
+        raise InputError("approx needs scale 2 or more; give --scale 3, or an exact --method such as auto")
+    if len(pairs) < len(scales) * len(methods):
+        warnings.warn("approx needs scale 2 or more, so it is left out at scale 1", TiltdrainWarning, stacklevel=1)
+    return pairs
 
 
 def complete(

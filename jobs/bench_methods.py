@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from typing import Self
 
 from tiltdrain.jobs.job import Json
+from tiltdrain.solver.backends import BACKENDS
 from tiltdrain.tilt.errors import InputError
 
-BACKENDS = ("auto", "sat", "ilp", "cpsat", "asp")
 CONSTRAINTS = ("connected", "no-new-holes")
 _MODIFIERS = {"approx": ("improve", "connected"), **dict.fromkeys(BACKENDS, CONSTRAINTS)}
 

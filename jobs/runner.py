@@ -19,6 +19,11 @@ LOOK_EVERY = 0.25  # seconds between looks for what other programs have added or
 log = logging.getLogger(__name__)
 
 
+def require_workers(workers: int | None) -> None:
+    if workers is not None and workers < 1:
+        raise InputError(f"the number of workers must be 1 or more, not {workers}")
+
+
 class Runner:
     """Runs a store's jobs in the background, oldest first, from its creation until `close`.
 
@@ -29,8 +34,7 @@ class Runner:
     def __init__(
         self, store: Store, *, workers: int | None = None, scheduler: str | None = None, warm: Iterable[str] = ()
     ) -> None:
-        if workers is not None and workers < 1:
-            raise InputError(f"the number of workers must be 1 or more, not {workers}")
+        require_workers(workers)
         self.store = store
         self._executor: Executor = _cluster(scheduler, workers) if scheduler else LocalPool(workers, warm)
         remove_dead(store.path)

@@ -72,7 +72,9 @@ def _plan(spec: JobSpec, _: Control) -> Json:
 
     board, solution = _board(spec), spec.input.get("solution")
     subject = board if solution is None else replace(solution_from_json(solution), board=board)
-    return _call("plan", subject, **spec.options)
+    # The planner answers with what it has at its limit, and still needs time to replay that.
+    limit = {} if spec.time_limit is None else {"time_limit": 0.8 * spec.time_limit}
+    return _call("plan", subject, **limit, **spec.options)
 
 
 _TRAPPED = {"board": {"version": 1, "rows": ["...#..#..", "#....#...", "......#.#", "#....#..#", "##..S...."]}}
@@ -86,11 +88,11 @@ TASKS = {
     "solve": Task(_solve, _TRAPPED, ("backend", "scale", "seed", "threads", *_CONSTRAINTS, *_GOAL), anytime=True),
     "approx": Task(_on_board("approximate"), _TRAPPED, ("scale", "connected", "improve", "seed", *_GOAL)),
     "reduce": Task(_reduce, {"cnf": "p cnf 2 2\n1 2 0\n-1 2 0\n"}),
-    "plan": Task(_plan, _DRAINING, _GOAL),
+    "plan": Task(_plan, _DRAINING, ("shortest", "seed", *_GOAL)),
 }
 
 # The options that decide which code runs, and so which code must be loaded beforehand.
-_CODE_PATH_OPTIONS = ("backend", "improve", "connected", "no_new_holes", *_GOAL)
+_CODE_PATH_OPTIONS = ("backend", "improve", "shortest", "connected", "no_new_holes", *_GOAL)
 
 
 def task_named(name: str) -> Task:
@@ -125,3 +127,9 @@ def rehearsal(spec: JobSpec) -> JobSpec:
     options = {name: spec.options[name] for name in _CODE_PATH_OPTIONS if spec.options.get(name)}
     options |= {"solve": {"threads": 1}, "approx": {"scale": 3}}.get(spec.task, {})
     return JobSpec(spec.task, task_named(spec.task).example, options)
+
+
+def rehearse(small: JobSpec) -> None:
+    if small.task == "solve" and small.options.get("backend", "auto") == "auto":
+        importlib.import_module("tiltdrain.solver.cpsat")  # which auto turns to only on hard boards
+    perform(small, Control())

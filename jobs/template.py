@@ -18,10 +18,12 @@ from contextlib import suppress
 from dataclasses import replace
 from multiprocessing.connection import Connection
 
+import psutil
+
 from tiltdrain.jobs.environment import MB, environment
 from tiltdrain.jobs.job import Failure, JobSpec, Outcome, Update
 from tiltdrain.jobs.pool import STOP_SIGNAL
-from tiltdrain.jobs.tasks import Control, perform, rehearsal
+from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
 from tiltdrain.tilt.results import Progress, Solution
 
@@ -56,7 +58,10 @@ def _warm_up(spec: JobSpec, rehearsed: list[JobSpec]) -> None:
         return
     rehearsed.append(small)
     with suppress(Exception), warnings.catch_warnings(action="ignore"):  # the job itself will meet and report it
-        perform(small, Control())
+        rehearse(small)
+    deadline = time.monotonic() + 1
+    while psutil.Process().num_threads() > 1 and time.monotonic() < deadline:
+        time.sleep(0.01)  # a solver's thread that is still ending may hold a lock, which a fork would never release
     gc.collect()
     gc.freeze()  # or each job's first collection would copy every page
 

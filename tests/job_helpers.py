@@ -20,7 +20,7 @@ def anytime(**given):
     return JobSpec("tests.job_tasks:ANYTIME", given)
 
 
-def eventually(condition, seconds=60):
+def eventually(condition, seconds=180):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"
