@@ -17,7 +17,7 @@ from tiltdrain.approx.placement import (
 )
 from tiltdrain.approx.repair import JOURNAL, SUSPECTS, TABU, Notes, empty_notes, record, repair
 from tiltdrain.tilt.board import Mask
-from tiltdrain.tilt.compiled import compiled_in_place, compiled_part
+from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
 SLICE = 2_000_000  # units of work between two returns to Python: some tens of milliseconds
 NO_LIMIT = 2**62
@@ -54,7 +54,7 @@ def _ruin(placement: Placement, notes: Notes, visited: Mask, centre: int, wanted
     near[0], visited[centre] = centre, True
     size, scanned, budget = 1, 0, 8 * wanted - 7
     while scanned < min(size, 200 * wanted) and budget > 0:
-        pixel = np.int64(near[scanned])
+        pixel = wide(near[scanned])
         scanned += 1
         is_filling = False
         for direction in range(4):
@@ -76,7 +76,7 @@ def _ruin(placement: Placement, notes: Notes, visited: Mask, centre: int, wanted
 @compiled_part
 def _drop_suspects(placement: Placement, notes: Notes) -> None:
     for index in range(notes.counts[SUSPECTS]):
-        suspect = np.int64(notes.suspects[index])
+        suspect = wide(notes.suspects[index])
         if placement.pixels[suspect, SLOT] != NONE:
             record(placement, notes, suspect)
             settle(placement)
@@ -93,21 +93,21 @@ def _advance(placement: Placement, notes: Notes, visited: Mask, steps: int, targ
     while counts[WORK] <= max_work:
         notes.counts[JOURNAL], notes.counts[SUSPECTS], notes.counts[TABU] = 0, 0, NONE
         is_move, before = counts[STUCK] == 0, counts[COST]
-        max_cost, work_limit = np.int64(NO_LIMIT), max_work
+        max_cost, work_limit = wide(NO_LIMIT), max_work
         if is_move:
             if steps == 0 or before <= target:
                 return 0
             steps -= 1
             centre = notes.counts[TABU] = placement.obstacles[steps % counts[OBSTACLES]]
             wanted = 1 if random_below(counts, 4) else 2 + random_below(counts, 4)
-            _ruin(placement, notes, visited, np.int64(centre), wanted)
+            _ruin(placement, notes, visited, wide(centre), wanted)
             max_cost, work_limit = before + 3 * placement.cost[centre], counts[WORK] + 4 * SLICE
         repaired = repair(placement, notes, max_cost, work_limit)
         if repaired:
             _drop_suspects(placement, notes)
         if is_move and (not repaired or counts[COST] > before):
             for index in range(notes.counts[JOURNAL]):
-                flip(placement, np.int64(notes.journal[index]))
+                flip(placement, wide(notes.journal[index]))
             settle(placement)
         elif not repaired and counts[WORK] <= max_work:
             return NONE

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltdrain.approx.pixel_graph import NONE, Costs, Ids, PixelGraph
-from tiltdrain.tilt.compiled import compiled_in_place, compiled_part
+from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
 ROOT = 0  # segment 0 stands for the root
 
@@ -182,7 +182,7 @@ def flip(placement: Placement, pixel: int) -> None:
     dissolved = _list_anchors(placement, pixel)
     for index in range(dissolved):
         queue[index] = pixels[queue[index] >> 1, SEGMENT + (queue[index] & 1)]
-        _detach(placement, np.int64(queue[index]))
+        _detach(placement, wide(queue[index]))
     loose = 4  # arcs to be linked follow the four places for anchors
     for index in range(dissolved):
         segment = queue[index]
@@ -214,7 +214,7 @@ def flip(placement: Placement, pixel: int) -> None:
         queue[loose], queue[loose + 1] = 2 * formed, 2 * formed + 1
         loose += 2
     for index in range(4, loose):
-        _link(pixels, segments, np.int64(queue[index]))
+        _link(pixels, segments, wide(queue[index]))
     counts[WORK] += loose
 
 
@@ -233,7 +233,7 @@ def settle(placement: Placement) -> None:
                 size += 1
     counts[PENDING] = scanned = 0
     while scanned < size:
-        _unlist_stuck(placement, np.int64(queue[scanned]))
+        _unlist_stuck(placement, wide(queue[scanned]))
         arc = segments[queue[scanned], FIRST_ARC_IN]
         scanned += 1
         while arc != NONE:
@@ -248,7 +248,7 @@ def settle(placement: Placement) -> None:
 @compiled_in_place
 def flip_all(placement: Placement, changes: Ids) -> None:
     for index in range(len(changes)):
-        flip(placement, np.int64(changes[index]))
+        flip(placement, wide(changes[index]))
     settle(placement)
 
 

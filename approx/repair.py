@@ -25,7 +25,7 @@ from tiltdrain.approx.placement import (
     random_below,
     settle,
 )
-from tiltdrain.tilt.compiled import compiled_part
+from tiltdrain.tilt.compiled import compiled_part, wide
 
 TRIALS = 8  # candidates tried for one step, unless one of them does no harm
 JOURNAL, SUSPECTS, TABU = range(3)
@@ -128,9 +128,9 @@ def _place_best(placement: Placement, notes: Notes, count: int) -> None:
     candidates, cost, counts = notes.candidates, placement.cost, placement.counts
     best, best_score, best_stuck, placed = NONE, 0, 0, NONE
     for trial in range(min(TRIALS, count)):
-        pick, pick_rank = trial, np.int64(2**62)
+        pick, pick_rank = trial, wide(2**62)
         for index in range(trial, count):
-            pixel = np.int64(candidates[index])
+            pixel = wide(candidates[index])
             is_preferred = trial < TRIALS // 2 and _has_rival(placement, notes, pixel)
             rank = cost[pixel] * (1024 + random_below(counts, 512)) * (1 if is_preferred else 2)
             rank = 2**61 if pixel == notes.counts[TABU] else rank
@@ -139,7 +139,7 @@ def _place_best(placement: Placement, notes: Notes, count: int) -> None:
         candidates[pick], candidates[trial] = candidates[trial], candidates[pick]
         if placed != NONE:
             flip(placement, placed)
-        placed = np.int64(candidates[trial])
+        placed = wide(candidates[trial])
         flip(placement, placed)
         settle(placement)
         harm = _harm(placement, placed)
@@ -169,7 +169,7 @@ def repair(placement: Placement, notes: Notes, max_cost: int, max_work: int) -> 
     while counts[STUCK]:
         if counts[COST] > max_cost or counts[WORK] > max_work:
             return False
-        start = np.int64(placement.stuck[random_below(counts, counts[STUCK])])
+        start = wide(placement.stuck[random_below(counts, counts[STUCK])])
         found = _find_last_steps(placement, notes, find_trap(placement, start))
         if found > 0:
             _place_best(placement, notes, found)
@@ -178,6 +178,6 @@ def repair(placement: Placement, notes: Notes, max_cost: int, max_work: int) -> 
             if placement.cost[notes.candidates[index]] >= KEPT_OUT:
                 return False
         for index in range(-found):
-            record(placement, notes, np.int64(notes.candidates[index]))
+            record(placement, notes, wide(notes.candidates[index]))
         settle(placement)
     return True

@@ -94,7 +94,8 @@ class Run:
             self.standing.bound = int(cost[cells].sum())
 
     def _watch(self, limit: float, stop: threading.Event, on_progress: Callable[[Progress], None] | None) -> None:
-        told, quiet_until = (0, None), 0.0
+        told: tuple[int, int | None] = 0, None
+        quiet_until = 0.0
         while not self._is_done.wait(POLL) and not stop.is_set():
             bound, best = self.standing.bound, self.standing.best
             if self._started is not None and self.elapsed >= limit + (0 if best else FIRST_SOLUTION_GRACE):

@@ -30,7 +30,7 @@ from tiltdrain.approx.placement import (
 )
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.tilt.board import Mask
-from tiltdrain.tilt.compiled import compiled_in_place, compiled_part
+from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
 AS_PLACED, SOFT, HARD = range(3)  # HARD: found to open a way to a sink if it were soft
 TRAIL, TOUCHED, CUTS, STEPS = range(4)
@@ -87,7 +87,7 @@ def _list_traps(placement: Placement, seeds: Ids) -> int:
     for index in range(placement.counts[STUCK]):
         if segments[placement.stuck[index], STAMP] > start:
             continue
-        find_trap(placement, np.int64(placement.stuck[index]))
+        find_trap(placement, wide(placement.stuck[index]))
         seeds[count] = 2 * segments[queue[0], END] + segments[queue[0], AXIS]
         count += 1
         placement.counts[CLOCK] += 1
@@ -153,7 +153,7 @@ def _close(placement: Placement, scratch: Scratch, scanned: int) -> bool:
     """Close the set, going on from this place in the trail. False, and left open, if it comes to a sink."""
     pixels = placement.pixels
     while scanned < scratch.counts[TRAIL]:
-        state = np.int64(scratch.trail[scanned])
+        state = wide(scratch.trail[scanned])
         pixel, axis = state >> 1, state & 1
         scanned += 1
         scratch.counts[STEPS] += 1
@@ -180,11 +180,11 @@ def _soften(placement: Placement, scratch: Scratch) -> None:
         state = scratch.trail[scanned]
         scanned += 1
         for direction in range(2 * (state & 1), 2 * (state & 1) + 2):
-            obstacle = np.int64(pixels[state >> 1, direction])
+            obstacle = wide(pixels[state >> 1, direction])
             if obstacle == NONE or pixels[obstacle, SLOT] == NONE or scratch.role[obstacle] != AS_PLACED:
                 continue
             size = scratch.counts[TRAIL]
-            _assign(scratch, obstacle, np.int64(SOFT))
+            _assign(scratch, obstacle, wide(SOFT))
             for side in range(4):
                 if pixels[obstacle, side] != NONE and scratch.inside[2 * pixels[obstacle, side] + (side >> 1)]:
                     _enter(scratch, 2 * obstacle + (side >> 1))
@@ -209,14 +209,14 @@ def _is_exit(pixels: Ids, scratch: Scratch, state: int) -> bool:
 
 @compiled_part
 def _emit(placement: Placement, scratch: Scratch, first: int) -> None:
-    """Write the cut of the closed set that fills the trail from `first` on. Its first pixel is a free one of its core."""
+    """Write the cut of the closed set that fills the trail from `first` on. It starts on a free core pixel."""
     pixels, cost, literals = placement.pixels, placement.cost, scratch.literals
     start = end = scratch.cuts[scratch.counts[CUTS], 0]
     if start + len(pixels) > len(literals) or scratch.counts[CUTS] + 1 == len(scratch.cuts):
         return
     witness, dearest = NONE, scratch.trail[first] >> 1
     for index in range(first, scratch.counts[TRAIL]):
-        state = np.int64(scratch.trail[index])
+        state = wide(scratch.trail[index])
         pixel, in_core = state >> 1, _is_core(pixels, scratch, state >> 1)
         if _is_exit(pixels, scratch, state) and not (in_core and state & 1 and _is_exit(pixels, scratch, state ^ 1)):
             witness = pixel if in_core else witness
@@ -250,15 +250,15 @@ def _open_exits(scratch: Scratch, first_cut: int) -> bool:
     start, end = scratch.cuts[first_cut, 0], scratch.cuts[scratch.counts[CUTS], 0]
     for index in range(start, end):
         if scratch.literals[index] >= 0:
-            _assign(scratch, np.int64(scratch.literals[index]), np.int64(SOFT))
+            _assign(scratch, wide(scratch.literals[index]), wide(SOFT))
     return bool(end > start)
 
 
 @compiled_in_place
 def _forward_cuts(placement: Placement, scratch: Scratch, seeds: Ids, depth: int) -> None:
-    size, begun, zero = len(placement.pixels), scratch.counts[STEPS], np.int64(0)
+    size, begun, zero = len(placement.pixels), scratch.counts[STEPS], wide(0)
     for index in range(len(seeds)):
-        _enter(scratch, np.int64(seeds[index]))
+        _enter(scratch, wide(seeds[index]))
         allowance = (index + 1) * (8 * size + 100_000) // len(seeds)  # nesting must not make a round quadratic
         for _ in range(depth):
             if not _close(placement, scratch, zero):
@@ -277,7 +277,7 @@ def _release(placement: Placement, scratch: Scratch, states: Ids, count: int) ->
     """Drop from the first `count` states, and from `cut_off`, those with a way to a sink. Return how many stay."""
     pixels, cut_off, stack, kept = placement.pixels, scratch.cut_off, scratch.trail, 0
     for index in range(count):
-        state = np.int64(states[index])
+        state = wide(states[index])
         is_free = _can_stop(pixels, scratch, state) and (pixels[state >> 1, SINK] != 0 or not cut_off[state ^ 1])
         for direction in range(2 * (state & 1), 2 * (state & 1) + 2):
             beside = pixels[state >> 1, direction]
@@ -287,7 +287,7 @@ def _release(placement: Placement, scratch: Scratch, states: Ids, count: int) ->
         cut_off[state] &= not is_free
         while height:
             height -= 1
-            state = np.int64(stack[height])
+            state = wide(stack[height])
             for way in range(3):
                 before = state ^ 1
                 if way < 2:
@@ -313,7 +313,7 @@ def _back_cuts(placement: Placement, scratch: Scratch, seeds: Ids, states: Ids, 
             count += 1
             pixel = pixels[pixel, 2 * axis + 1]
     for index in range(placement.counts[OBSTACLES]):
-        _assign(scratch, np.int64(placement.obstacles[index]), np.int64(SOFT))
+        _assign(scratch, wide(placement.obstacles[index]), wide(SOFT))
         states[count], states[count + 1] = 2 * placement.obstacles[index], 2 * placement.obstacles[index] + 1
         count += 2
     for index in range(count):
@@ -323,10 +323,10 @@ def _back_cuts(placement: Placement, scratch: Scratch, seeds: Ids, states: Ids, 
         for index in range(len(seeds)):
             first = scratch.counts[TRAIL]
             if scratch.cut_off[seeds[index]] and not scratch.inside[seeds[index]]:
-                _enter(scratch, np.int64(seeds[index]))
+                _enter(scratch, wide(seeds[index]))
                 _close(placement, scratch, first)
                 _emit(placement, scratch, first)
-        _retreat(scratch, np.int64(0))
+        _retreat(scratch, wide(0))
         if not _open_exits(scratch, cut):
             break
     for index in range(count):

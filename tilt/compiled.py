@@ -5,9 +5,14 @@ from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
 import numba
+import numpy as np
 from numba.core import event
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+# Numba compiles a function anew for each type of argument, and for each constant; passing `wide(n)` keeps it to once.
+wide = cast(Callable[[Any], int], np.int64)
+_njit: Any = numba.njit  # its type hints lack the options below
 
 
 class _Announcer(event.Listener):
@@ -29,14 +34,14 @@ event.register("numba:compile", _Announcer())
 
 def compiled(function: Function) -> Function:
     """Compile on first use, keep the machine code on disk, and let other threads run meanwhile."""
-    return cast(Function, numba.njit(cache=True, nogil=True)(function))
+    return cast(Function, _njit(cache=True, nogil=True)(function))
 
 
 def compiled_in_place(function: Function) -> Function:
     """The same, for a function that allocates nothing: arrays are then passed without counting references."""
-    return cast(Function, numba.njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)(function))
+    return cast(Function, _njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)(function))
 
 
 def compiled_part(function: Function) -> Function:
     """The same again, for a function that only compiled code calls. Skipping its Python wrapper saves compile time."""
-    return cast(Function, numba.njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
+    return cast(Function, _njit(_nrt=False, no_cpython_wrapper=True, no_cfunc_wrapper=True)(function))
