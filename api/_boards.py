@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tiltdrain.formats import grid_graphs
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.board_formats import FORMATS, encode_board, format_for, format_named, read_board
+from tiltdrain.formats.board_formats import FORMATS, encode_board, finished, format_for, format_named, read_board
 from tiltdrain.formats.json_board import board_from_json
 from tiltdrain.formats.matrices import ones_in_array
 from tiltdrain.formats.source import Source
@@ -18,7 +18,6 @@ from tiltdrain.formats.text_input import display_name, naming, read_bytes, requi
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 from tiltdrain.tilt.measures import BoardInfo, measure
-from tiltdrain.tilt.polygon import PolygonBoard
 
 
 def read(
@@ -39,7 +38,7 @@ def read(
     """
     source = Source(read_bytes(path), display_name(path), sinks is None, threshold, invert, cell_size, skip_lines)
     with naming(source.name):
-        return _finished(read_board(source, format), sinks)
+        return read_board(source, format, sinks)
 
 
 def parse(
@@ -60,14 +59,9 @@ def parse(
     source = Source(content, name, sinks is None, threshold, invert, cell_size, skip_lines)
     with naming(name):
         require_bytes(len(content))
-        board = board_from_json(data, source) if isinstance(data, Mapping) else read_board(source, format)
-        return _finished(board, sinks)
-
-
-def _finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
-    if not isinstance(board, PolygonBoard) and not board.free.any():
-        raise InputError("the board has no free pixel")
-    return board if sinks is None else board.with_sinks(sinks)
+        if isinstance(data, Mapping):
+            return finished(board_from_json(data, source), sinks)
+        return read_board(source, format, sinks)
 
 
 def write(board: Board, path: str | os.PathLike[str], *, format: str | None = None, lossy: bool = False) -> None:
@@ -110,7 +104,7 @@ def from_networkx(graph: Any, sinks: Iterable[Sequence[int]] | None = None) -> B
 
     Nodes with a true attribute "sink" or "particle" are marked so; `sinks` replace the graph's.
     """
-    return _finished(grid_graphs.board_of(graph), sinks)
+    return finished(grid_graphs.board_of(graph), sinks)
 
 
 def to_networkx(board: Board) -> Any:

@@ -3,7 +3,7 @@
 import os
 import re
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -123,7 +123,7 @@ def recognise(source: Source) -> str:
     return "text"
 
 
-def read_board(source: Source, format: str | None) -> Board:
+def read_board(source: Source, format: str | None, sinks: Iterable[Sequence[int]] | None) -> Board:
     name = recognise(source) if format is None else format_named(format)
     given = {
         "--threshold": source.threshold is not None,
@@ -135,7 +135,20 @@ def read_board(source: Source, format: str | None) -> Board:
         if is_given and option not in FORMATS[name].options:
             kind = "an image" if FORMATS[name].read is images.read else f"the {name} format"
             raise InputError(f"{option} does not apply to {kind}")
-    return FORMATS[name].read(source)
+    board = FORMATS[name].read(source)
+    try:
+        return finished(board, sinks)
+    except InputError as error:
+        if "--invert" not in FORMATS[name].options or source.invert:
+            raise
+        raise InputError(f"{error} (1, or light, was read as free; --invert swaps that)") from None
+
+
+def finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
+    """The last step for a board from any source: the user's sinks, if given, replace its own."""
+    if not isinstance(board, PolygonBoard) and not board.free.any():
+        raise InputError("the board has no free pixel")
+    return board if sinks is None else board.with_sinks(sinks)
 
 
 def encode_board(board: Board, format: str, *, lossy: bool = False) -> bytes:

@@ -52,11 +52,11 @@ def read_table(source: Source, *, binary: bool) -> Table:
     start, header = 0, []
     while start < min(len(lines) - 1, _MAX_HEADINGS) and _is_heading(cells := cells_of(lines[start]), width, binary):
         start, header = start + 1, cells
+    width = len(cells_of(lines[start]))
     labelled = start > 0 and _are_labels([cells_of(row, 1)[0] for row in lines[start:]], header, width, binary)
     if start and not labelled and not header[0] and _counts(header[1:], least=0):
-        start -= 1  # it may as well be a row with an empty cell
+        raise lines[start - 1].error(f"a cell is empty{header_hint(lines[start - 1 :])}")
     rows = lines[start:]
-    width = len(cells_of(rows[0]))
     require_size(width - labelled, len(rows))
 
     values = []

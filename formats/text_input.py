@@ -1,10 +1,13 @@
 """Getting at a user's file: its bytes, its text, and its name in error messages."""
 
 import codecs
+import io
 import os
+import re
 import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import BinaryIO
 
 from tiltdrain.tilt.errors import InputError, TooLargeError
 
@@ -61,21 +64,27 @@ def read_bytes(path: str | os.PathLike[str]) -> bytes:
             if os.fspath(path) == "-":
                 if sys.stdin is None:
                     raise InputError("it is closed")
-                data = sys.stdin.buffer.read(MAX_FILE_BYTES + 1)
-            elif "\0" in os.fspath(path):
+                return _read_within_limit(sys.stdin.buffer)
+            if "\0" in os.fspath(path):
                 raise InputError("this is no file name")
-            else:
-                with open(path, "rb") as file:
-                    require_bytes(os.fstat(file.fileno()).st_size)
-                    data = file.read(MAX_FILE_BYTES + 1)  # a pipe has no size to go by
-            require_bytes(len(data))
-            return data
+            with open(path, "rb") as file:
+                require_bytes(os.fstat(file.fileno()).st_size)
+                return _read_within_limit(file)
     except OSError as error:
         raise InputError(f"cannot read {display_name(path)}: {error.strerror}") from None
 
 
+def _read_within_limit(stream: BinaryIO) -> bytes:
+    """A pipe has no size to go by."""
+    content = io.BytesIO()
+    while chunk := stream.read(2**22):
+        content.write(chunk)
+        require_bytes(content.tell())
+    return content.getvalue()
+
+
 def decode_text(data: bytes | str, name: str) -> str:
-    """The text of a file in any Unicode encoding or Windows code page, with "\\n" between its lines."""
+    """The text of a file in any Unicode encoding or Windows code page, with "\\n" between lines and plain spaces."""
     with naming(name):
         text = data if isinstance(data, str) else _decode(data)
         if "\0" in text:
@@ -83,8 +92,9 @@ def decode_text(data: bytes | str, name: str) -> str:
     text = text.lstrip("\ufeff").removesuffix("\x1a")  # DOS ends a file with Ctrl-Z
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        text = text.replace("\xa0", " ").replace("\u200b", "").replace("\ufeff", "")
+    if not text.isascii() or any(control in text for control in "\v\f\x1c\x1d\x1e\x1f"):
+        text = re.sub(r"[\v\f\x85\u2028\u2029]", "\n", text)
+        text = re.sub(r"[^\S \t\n]", " ", text).replace("\u200b", "").replace("\ufeff", "")
     return text
 
 

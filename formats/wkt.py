@@ -10,9 +10,10 @@ from tiltdrain.formats.source import Source
 from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES, line_at, require_bytes
 from tiltdrain.tilt.board import Board, Pixel
 from tiltdrain.tilt.errors import InputError
-from tiltdrain.tilt.measures import area, regions_of_vertical_sides
+from tiltdrain.tilt.measures import area
 from tiltdrain.tilt.polygon import PolygonBoard
 from tiltdrain.tilt.polygon_outline import outline_of_mask
+from tiltdrain.tilt.polygon_regions import boundary_regions
 from tiltdrain.tilt.sweep import pack
 
 _START = re.compile(
@@ -112,12 +113,14 @@ def _signed_area(ring: Sequence[Pixel]) -> int:
 
 def encode(board: Board) -> bytes:
     """A valid polygon for each region: its outer ring, then its holes."""
-    outline = board._outline if isinstance(board, PolygonBoard) else outline_of_mask(board.free, board.origin)
+    if not isinstance(board, PolygonBoard):
+        board = PolygonBoard._from_outline(outline_of_mask(board.free, board.origin), ())
+    outline = board._outline
     rings = sorted(outline.rings(), key=lambda ring: _signed_area(ring) < 0)
     tops = np.array([min(ring) for ring in rings]) - outline.origin  # where each ring's leftmost side starts
     sides = np.searchsorted(pack(outline.vertical.line, outline.vertical.start), pack(*tops.T))
     polygons: dict[int, list[str]] = {}
-    for region, ring in zip(regions_of_vertical_sides(outline)[sides].tolist(), rings, strict=True):
+    for region, ring in zip(boundary_regions(board).of_vertical[sides].tolist(), rings, strict=True):
         polygons.setdefault(region, []).append(f"({', '.join(f'{x} {y}' for x, y in [*ring, ring[0]])})")
     texts = [f"({', '.join(polygon)})" for polygon in polygons.values()]
     return (f"POLYGON {texts[0]}\n" if len(texts) == 1 else f"MULTIPOLYGON ({', '.join(texts)})\n").encode()

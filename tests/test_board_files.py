@@ -45,6 +45,7 @@ SAVED_AS = {
     "utf-16 unmarked": lambda text: text.encode("utf-16-be"),
     "crlf": lambda text: text.replace("\n", "\r\n").encode(),
     "cr": lambda text: text.replace("\n", "\r"),
+    "word processor": lambda text: text.replace("\n", "\u2028").replace(" ", "\xa0"),
     "trailing spaces": lambda text: text.replace("\n", " \t\n"),
     "blank lines": lambda text: "\n \n" + text.replace("\n", "\n\n"),
     "indented": lambda text: "  " + text.replace("\n", "\n  "),

@@ -9,10 +9,10 @@ from numpy.typing import NDArray
 from tiltdrain.tilt.board import Board, Pixel
 from tiltdrain.tilt.polygon import PolygonBoard
 from tiltdrain.tilt.polygon_outline import Outline
+from tiltdrain.tilt.polygon_regions import boundary_regions
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.results import RESULT_VERSION
 from tiltdrain.tilt.segments import links
-from tiltdrain.tilt.sweep import surroundings
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -36,7 +36,7 @@ class BoardInfo:
 
 
 def measure(board: Board) -> BoardInfo:
-    figures = _from_outline(board._outline) if isinstance(board, PolygonBoard) else _from_pixels(board)
+    figures = _from_boundary(board) if isinstance(board, PolygonBoard) else _from_pixels(board)
     return BoardInfo(width=board.width, height=board.height, origin=board.origin, sinks=board.sinks, **figures)
 
 
@@ -69,7 +69,8 @@ def _count(*masks: NDArray[np.bool_]) -> int:
     return sum(int(np.count_nonzero(mask)) for mask in masks)
 
 
-def _from_outline(outline: Outline) -> dict[str, Any]:
+def _from_boundary(board: PolygonBoard) -> dict[str, Any]:
+    outline = board._outline
     corners = 2 * len(outline.inside_below)
     perimeter = sum(int((sides.stop - sides.start).sum()) for sides in (outline.horizontal, outline.vertical))
     forward = np.concatenate([outline.inside_below, ~outline.inside_right])
@@ -79,25 +80,10 @@ def _from_outline(outline: Outline) -> dict[str, Any]:
     # Each pixel touches four grid points: an inner one has 4 pixels, and one on the boundary 2, less one if convex and
     # plus one if reflex. An inner grid point is the middle of a 2 × 2 square.
     inner_points = (4 * pixels - 2 * perimeter + convex - (corners - convex)) // 4
-    regions = int(regions_of_vertical_sides(outline).max()) + 1
+    regions = int(boundary_regions(board).of_vertical.max()) + 1
     return {"pixels": pixels, "regions": regions, "corners": corners, "thin": inner_points == 0}
 
 
 def area(outline: Outline) -> int:
     sides = outline.vertical
     return sum((np.where(outline.inside_right, -sides.line, sides.line) * (sides.stop - sides.start)).tolist())
-
-
-def regions_of_vertical_sides(outline: Outline) -> NDArray[np.int32]:
-    """Number the regions from 0. Sides share one if they follow each other, or face each other across the inside."""
-    from scipy.sparse import coo_array
-    from scipy.sparse.csgraph import connected_components
-
-    sides, following = outline.vertical, outline.next_sides()
-    count = len(sides.line)
-    left_of_inside = np.flatnonzero(outline.inside_right)
-    facing = surroundings(sides, sides.start[left_of_inside], sides.line[left_of_inside]).after
-    tails = np.concatenate([np.arange(count), left_of_inside])
-    heads = np.concatenate([following[following[count:]] - count, facing])
-    joined = coo_array((np.ones(len(tails), np.bool_), (tails, heads)), shape=(count, count))
-    return np.asarray(connected_components(joined, directed=False)[1])
