@@ -25,6 +25,7 @@ from tiltdrain.service.schemas import (
     SolveOptions,
     SolveRequest,
 )
+from tiltdrain.solver.problem import pose
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
@@ -105,21 +106,13 @@ def _board_input(request: BoardRequest) -> Json:
         board._require_sink()
     if options.drop_sinkless:
         board = tiltdrain.drop_sinkless(board)
-    if isinstance(options, SolveOptions):
-        _require_fitting(options, board)
+    if isinstance(options, SolveOptions) and (options.keep_out or options.costs is not None):
+        pose(board, keep_out=options.keep_out, costs=options.costs)
     changed = options.drop_sinkless or options.sinks is not None
     given = {"board": board_to_json(board) if changed else request.board}
     if isinstance(request, PlanRequest) and request.solution is not None:
         given["solution"] = request.solution
     return given
-
-
-def _require_fitting(options: SolveOptions, board: Board) -> None:
-    for x, y in options.keep_out:
-        if not (0 <= x - board.origin[0] < board.width and 0 <= y - board.origin[1] < board.height):
-            raise InputError(f"options.keep_out: {x},{y} is off the board")
-    if options.costs is not None and list(map(len, options.costs)) != [board.width] * board.height:
-        raise InputError(f"options.costs: this board needs {board.height} rows of {board.width} numbers")
 
 
 def _require_size(request: BoardRequest, board: Board) -> None:

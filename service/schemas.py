@@ -59,9 +59,7 @@ class SolveOptions(BoardOptions):
     seed: Seed = 0
     threads: int | None = Field(default=None, ge=1, le=64)
     keep_out: list[Pixel] = Field(default=[], description="Pixels on which no obstacle may stand.")
-    costs: list[list[Annotated[int, Field(ge=0, lt=2**31)]]] | None = Field(
-        default=None, description="What an obstacle costs on each cell, row by row."
-    )
+    costs: list[list[int]] | None = Field(default=None, description="What an obstacle costs on each cell, row by row.")
     connected: bool = Field(default=False, description="Each region stays in one piece.")
     no_new_holes: bool = Field(default=False, description="The board gains no hole.")
 

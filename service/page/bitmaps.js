@@ -17,8 +17,8 @@ export const groundOf = remembered((board) =>
   bitmap(board.width, board.height, (dots) => {
     const { cells } = board;
     const { marks } = trapsOf(board);
-    const byMark = Uint32Array.of(PACKED.pixel, PACKED.stuck, PACKED.trap);
-    for (let cell = 0; cell < cells.length; cell++) dots[cell] = cells[cell] & FREE ? byMark[marks[cell]] : PACKED.wall;
+    const byMark = Uint32Array.of(PACKED.wall, PACKED.pixel, PACKED.stuck, PACKED.trap);
+    for (let cell = 0; cell < cells.length; cell++) dots[cell] = byMark[(cells[cell] & FREE) + marks[cell]];
   }),
 );
 
@@ -51,6 +51,7 @@ export const thinWallsOf = remembered((board) => {
 
 export function particlesOn({ width, height }, particles) {
   return bitmap(width, height, (dots) => {
-    for (let cell = 0; cell < particles.length; cell++) if (particles[cell]) dots[cell] = PACKED.particle;
+    const colour = PACKED.particle;
+    for (let cell = 0; cell < particles.length; cell++) if (particles[cell]) dots[cell] = colour;
   });
 }

@@ -8,6 +8,7 @@ import { trapsOf } from "./traps.js";
 
 const DETAIL_ZOOM = 7; // from here on, the visible cells are few enough to draw one by one
 const TEXT_ZOOM = 14;
+const MOST_DISCS = 5000; // past this many cells in view, particles are squares, which are quicker
 const MARKER_SIZE = 10;
 const MOST_MARKERS = 500; // more would hide the board
 const FRAME = 10; // screen pixels of wall around the board
@@ -119,18 +120,23 @@ function drawMarkers(context, board, zoom) {
 }
 
 function drawParticlesNear(context, { board, particles, motion }, visible) {
+  const [x0, y0, x1, y1] = visible;
   const discs = new Path2D();
+  const roomy = (x1 - x0) * (y1 - y0) <= MOST_DISCS;
+  context.fillStyle = COLOURS.particle;
+  const put = (x, y) => (roomy ? circle(discs, x, y, 0.36) : context.fillRect(x + 0.18, y + 0.18, 0.64, 0.64));
   if (motion) {
-    const [x0, y0, x1, y1] = visible;
     for (let i = 0; i < motion.slides.length; i += 2) {
-      const [from, to] = [board.pixelAt(motion.slides[i]), board.pixelAt(motion.slides[i + 1])];
-      const [x, y] = from.map((start, axis) => start + (to[axis] - start) * motion.progress);
-      if (x > x0 - 1 && x < x1 && y > y0 - 1 && y < y1) circle(discs, x, y, 0.36);
+      const from = board.pixelAt(motion.slides[i]);
+      const to = board.pixelAt(motion.slides[i + 1]);
+      const x = from[0] + (to[0] - from[0]) * motion.progress;
+      const y = from[1] + (to[1] - from[1]) * motion.progress;
+      if (x > x0 - 1 && x < x1 && y > y0 - 1 && y < y1) put(x, y);
     }
   } else {
-    forEachVisible(board, visible, (cell, x, y) => particles[cell] && circle(discs, x, y, 0.36));
+    forEachVisible(board, visible, (cell, x, y) => particles[cell] && put(x, y));
   }
-  fill(context, discs, COLOURS.particle);
+  context.fill(discs);
 }
 
 function drawLabels(context, labels, zoom, [x0, y0, x1, y1]) {

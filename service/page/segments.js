@@ -22,7 +22,8 @@ export const segmentsOf = remembered(({ width, cells }) => {
   const ends = new Int32Array(2 * count).fill(-1);
   for (let cell = 0; cell < cells.length; cell++) {
     if (!isOpen(cells[cell])) continue;
-    const [row, column] = [2 * rowOf[cell], 2 * columnOf[cell]];
+    const row = 2 * rowOf[cell];
+    const column = 2 * columnOf[cell];
     if (ends[row] < 0) ends[row] = cell;
     if (ends[column] < 0) ends[column] = cell;
     ends[row + 1] = ends[column + 1] = cell;

@@ -14,7 +14,11 @@ export function countParticles(particles) {
 /** Let the marked pixels act: as sinks when the goal is "drain", as sources when it is "fill". */
 export function settle({ cells }, particles, goal) {
   const onMarked = Number(goal === "fill");
-  return particles.map((held, cell) => (!isOpen(cells[cell]) ? 0 : cells[cell] & SINK ? onMarked : held));
+  const after = new Uint8Array(cells.length);
+  for (let cell = 0; cell < cells.length; cell++) {
+    if (isOpen(cells[cell])) after[cell] = cells[cell] & SINK ? onMarked : particles[cell];
+  }
+  return after;
 }
 
 /** One move, "L", "R", "U" or "D", in model "FT" or "S1". `slides` lists each particle's old and new cell. */

@@ -1,0 +1,77 @@
+import signal
+
+import psutil
+
+from tests.service.server import TRAPPED, Server, eventually
+
+CHECK = {"task": "check", "board": TRAPPED}
+
+
+def all_ended(processes):
+    def ended(process):
+        try:
+            return process.status() == psutil.STATUS_ZOMBIE
+        except psutil.NoSuchProcess:
+            return True
+
+    return eventually(lambda: all(map(ended, processes)), patience=10)
+
+
+def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
+    flags = (tmp_path / "jobs.sqlite", "--workers", 1, "--max-queue", 2)
+    with Server(*flags) as first:
+        done = first.finished(first.submit(CHECK))
+        running = first.solving()
+        queued = [first.submit(CHECK), first.submit(CHECK)]
+        full = first.http.post("/api/jobs", json=CHECK)
+        assert (full.status_code, full.headers["retry-after"]) == (429, "1")
+        started, workers = first.job(running)["started"], first.descendants()
+        first.process.kill()
+        assert workers and all_ended(workers)
+
+    with Server(*flags, "--token", "secret") as second:
+        assert second.http.get(f"/api/jobs/{running}").status_code == 401
+        second.http.headers["Authorization"] = "Bearer secret"
+        assert second.job(done["id"]) == done
+        eventually(lambda: second.job(running)["started"] > started)
+        assert second.http.delete(f"/api/jobs/{running}").json()["result"]["status"] == "feasible"
+        assert [second.finished(job_id)["result"] for job_id in queued] == [done["result"]] * 2
+
+        events = second.events(second.solving())
+        next(events)
+        workers = second.descendants()
+        second.process.send_signal(signal.SIGTERM)
+        assert all(event["state"] == "running" for event in events)  # and the stream ends without an error
+        assert second.process.wait(10) == 0
+        assert all_ended(workers)
+
+
+def test_a_job_that_crashes_fails_alone(server):
+    job_id, behind = server.solving(), server.submit(CHECK)
+    (job_process,) = (process for process in server.descendants() if process.ppid() != server.process.pid)
+    job_process.kill()
+    last = server.finished(job_id)
+    assert (last["state"], last["failure"]) == ("failed", "crash")
+    assert "SIGKILL" in last["error"]
+    assert server.finished(behind)["state"] == "done"
+
+
+def test_a_job_past_its_time_limit_fails_alone(server):
+    board = server.http.get("/api/boards/cave?size=400").json()["board"]
+    last = server.finished(
+        server.submit({"task": "approx", "board": board, "options": {"scale": 3, "time_limit": 1e-3}})
+    )
+    assert (last["state"], last["failure"]) == ("failed", "time")
+    assert "0.001 s" in last["error"]
+    assert not server.result(CHECK)["drainable"]
+
+
+def test_a_job_past_the_memory_limit_fails_with_the_reason(tmp_path):
+    with Server(tmp_path / "jobs.sqlite", "--workers", 1, "--memory-limit", 1) as server:
+        last = server.finished(server.submit(CHECK))
+        assert (last["state"], last["failure"], last["error"]) == (
+            "failed",
+            "memory",
+            "passed the memory limit of 1 MB",
+        )
+        assert server.http.post("/api/boards", files={"file": b"S."}).status_code == 413

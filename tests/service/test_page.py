@@ -1,0 +1,254 @@
+import json
+import random
+import re
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import tiltdrain
+from tests.oracles import fewest_obstacles, random_board, stuck_pixels
+from tests.service.server import TRAPPED, endless_solve
+from tiltdrain.formats.json_board import board_to_json
+from tiltdrain.tilt.traps import stuck_masks
+
+
+def open_board(page, board, name="mine.json"):
+    content = board if isinstance(board, bytes) else json.dumps(board).encode()
+    page.set_input_files("#file", {"name": name, "mimeType": "application/octet-stream", "buffer": content})
+    if not isinstance(board, bytes):
+        expect(page.locator("#board-name")).to_have_text(name)
+
+
+def on_screen(page, x, y):
+    """Where the centre of a pixel is drawn."""
+    view = page.evaluate("async () => ({ ...(await import('/page/stage.js')).viewport })")
+    box = page.locator("#board").bounding_box()
+    return box["x"] + view["left"] + (x + 0.5) * view["zoom"], box["y"] + view["top"] + (y + 0.5) * view["zoom"]
+
+
+def drag(page, tool, *pixels):
+    page.click(f"[data-tool={tool}]")
+    page.mouse.move(*on_screen(page, *pixels[0]))
+    page.mouse.down()
+    for pixel in pixels[1:]:
+        page.mouse.move(*on_screen(page, *pixel))
+    page.mouse.up()
+
+
+def colour_at(page, x, y):
+    script = """async ([x, y]) => {
+        await new Promise(requestAnimationFrame);
+        const canvas = document.getElementById("board"), box = canvas.getBoundingClientRect();
+        const [red, green, blue] = canvas.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data;
+        const { COLOURS } = await import("/page/palette.js");
+        const hex = "#" + [red, green, blue].map((part) => part.toString(16).padStart(2, "0")).join("");
+        return Object.keys(COLOURS).find((name) => COLOURS[name] === hex);
+    }"""
+    return page.evaluate(script, on_screen(page, x, y))
+
+
+def downloaded(page, name):
+    with page.expect_download() as waiting:
+        page.select_option("#downloads", name)
+    return waiting.value.path().read_bytes()
+
+
+def shown_board(page):
+    return json.loads(downloaded(page, "board.json"))
+
+
+def test_the_browsers_check_equals_the_librarys(page):
+    boards = [random_board(seed, max_side=9) for seed in range(400)]
+    boards += [tiltdrain.generate(family, 90) for family in ("cave", "maze", "vessel")]
+    script = """async (boards) => {
+        const { Board } = await import("/page/board.js"), { trapsOf } = await import("/page/traps.js");
+        return JSON.stringify(JSON.parse(boards).map(Board.fromJson).map((board) => {
+            const { marks, traps } = trapsOf(board);
+            return [[...marks], traps.map((cell) => board.pixelAt(cell)), board.toJson(), board.scaled(2).toJson()];
+        }));
+    }"""
+    answers = json.loads(page.evaluate(script, json.dumps(list(map(board_to_json, boards)))))
+    assert sum(bool(traps) for _, traps, _, _ in answers) > 100
+    for board, (marks, traps, same, scaled) in zip(boards, answers, strict=True):
+        assert marks == np.add(*stuck_masks(board), dtype=int).ravel().tolist()
+        assert list(map(tuple, traps)) == [trap.pixel for trap in tiltdrain.check(board).traps]
+        assert (tiltdrain.parse(same), tiltdrain.parse(scaled)) == (board, board.scaled(2))
+
+
+@pytest.mark.parametrize("model", ["FT", "S1"])
+@pytest.mark.parametrize("goal", ["drain", "fill"])
+def test_the_browsers_moves_equal_the_librarys(page, model, goal):
+    boards = [random_board(seed, max_side=7) for seed in range(60)]
+    moves = "".join(random.Random(1).choices("LRUD", k=5))
+    script = """async ([boards, moves, model, goal]) => {
+        const { Board } = await import("/page/board.js"), { fullBoard, settle, tilt } = await import("/page/tilt.js");
+        return JSON.parse(boards).map(Board.fromJson).map((board) => {
+            let held = settle(board, fullBoard(board).map((open, cell) => open && cell % 3 > 0), goal);
+            for (const move of moves) held = settle(board, tilt(board, held, move, model).after, goal);
+            return held.join("");
+        });
+    }"""
+    answers = page.evaluate(script, [json.dumps(list(map(board_to_json, boards))), moves, model, goal])
+    for board, answer in zip(boards, answers, strict=True):
+        start = [(x, y) for y, x in np.argwhere(board.free).tolist() if (y * board.width + x) % 3]
+        final = tiltdrain.simulate(board.with_particles(start), moves, model=model, fill=goal == "fill")
+        assert [divmod(cell, board.width)[::-1] for cell, held in enumerate(answer) if held == "1"] == final.particles
+
+
+def test_traps_light_up_while_drawing_and_undo_takes_a_stroke_back(page):
+    open_board(page, {"rows": ["S....", ".....", "....."]})
+    expect(page.locator("#verdict")).to_have_text("Drains")
+    page.mouse.move(*on_screen(page, 2, 0))
+    page.mouse.down()
+    page.mouse.move(*on_screen(page, 2, 2))
+    expect(page.locator("#verdict")).to_have_text("Does not drain: 1 trap, 6 pixels stuck")
+    page.mouse.up()
+    assert [colour_at(page, x, 1) for x in (1, 2, 3)] == ["pixel", "wall", "trap"]
+    page.keyboard.press("Control+z")
+    expect(page.locator("#verdict")).to_have_text("Drains")
+    page.click("#redo")
+    assert shown_board(page)["rows"] == ["S.#..", "..#..", "..#.."]
+
+    drag(page, "sink", (4, 2))
+    drag(page, "obstacle", (3, 0), (4, 0))
+    drag(page, "wall", (2, 1))
+    drag(page, "erase", (0, 0))
+    drag(page, "thin-wall", (0.45, 1), (0.45, 2))
+    walls = [[[0, 1], [1, 1]], [[0, 2], [1, 2]]]
+    assert shown_board(page) == {"version": 1, "rows": ["..#XX", ".....", "..#.S"], "walls": walls}
+    page.select_option("#downloads", "board.txt")
+    expect(page.locator("#download-note")).to_contain_text("thin walls")
+
+
+def test_drawing_hits_the_right_pixel_after_zooming_and_panning_a_large_board(page):
+    page.click("#new")
+    page.fill("#size", "512")
+    page.click("#new-form .primary")
+    expect(page.locator("#board-size")).to_contain_text("512 × 512")
+    before = on_screen(page, 300, 200)
+    page.mouse.move(*before)
+    page.mouse.wheel(0, -1500)
+    page.mouse.down(button="right")
+    page.mouse.move(before[0] + 40, before[1] + 30)
+    page.mouse.up(button="right")
+    assert on_screen(page, 301, 200)[0] - on_screen(page, 300, 200)[0] > 10
+    assert on_screen(page, 300, 200) == pytest.approx((before[0] + 40, before[1] + 30), abs=20)
+    drag(page, "obstacle", (302, 203))
+    assert tiltdrain.parse(shown_board(page)).obstacles == [(302, 203)]
+    assert colour_at(page, 302, 203) == "obstacle"
+
+
+def test_solve_then_download_then_play_both_plans(page):
+    board = tiltdrain.parse(TRAPPED)
+    open_board(page, TRAPPED)
+    page.click("#play")
+    expect(page.locator("#tilt-note")).to_contain_text("with a trap")
+    page.click("#solve")
+    expect(page.locator("#solve-status")).to_contain_text("Proven optimal")
+    expect(page.locator("dd")).to_have_text([str(fewest_obstacles(board))] * 2)
+    obstacles = list(map(tuple, json.loads(downloaded(page, "result.json"))["obstacles"]))
+    assert not stuck_pixels(board, obstacles)
+    assert colour_at(page, *obstacles[0]) == "obstacle"
+    assert downloaded(page, "figure.png").startswith(b"\x89PNG")
+
+    page.fill("#speed", "9")
+    for goal, model, end in [("drain", "FT", "empty"), ("fill", "S1", "full")]:
+        page.select_option("#goal", goal)
+        page.select_option("#model", model)
+        page.click("#play")
+        expect(page.locator("#tilt-status")).to_have_text(re.compile(rf"Move (\d+) of \1: the board is {end}"))
+
+
+def test_stopping_keeps_the_best_and_an_edit_ends_the_solve(page, server):
+    rows = endless_solve()["board"]["rows"]
+    open_board(page, {"rows": rows})
+    page.click("#solve")
+    expect(page.locator("#verdict")).to_contain_text("Drains with")
+    page.get_by_role("button", name="Stop").click()
+    expect(page.locator("#solve-status")).to_contain_text("the optimum is at least")
+    page.click("#solve")
+    expect(page.locator("#solve-status")).to_have_text("Solving…")
+    page.click("#undo")
+    assert server.finished(server.http.get("/api/jobs?last=1").json()[0]["id"])["state"] == "cancelled"
+    expect(page.locator("#solve")).to_have_text("Solve")
+
+
+def test_constraints_are_painted_and_infeasible_shows_its_trap(page, server):
+    open_board(page, TRAPPED)
+    page.fill("#brush", "15")
+    drag(page, "cost", (3, 3))
+    page.check("#connected")
+    page.check("#no-new-holes")
+    page.click("#solve")
+    best = tiltdrain.solve(tiltdrain.parse(TRAPPED), connected=True, no_new_holes=True).objective
+    expect(page.locator("#solve-status")).to_contain_text(f"at cost {5 * best}.")
+
+    drag(page, "keep-out", (3, 3))
+    with page.expect_request("**/api/jobs") as sent:
+        page.click("#solve")
+    options = sent.value.post_data_json["options"]
+    assert options["connected"] and options["no_new_holes"]
+    expect(page.locator("#solve-status")).to_have_text(re.compile(r"Infeasible.*trap at \d+, \d+"))
+
+
+def test_the_approximation_stands_beside_the_optimum(page):
+    board = tiltdrain.parse(TRAPPED)
+    found, best = tiltdrain.approximate(board, scale=3).objective, tiltdrain.solve(board, scale=3).objective
+    open_board(page, TRAPPED)
+    page.click("#compare")
+    expect(page.locator("#caption-1")).to_contain_text(f"Optimum: {best} obstacle")
+    expect(page.locator("#compare-status")).to_contain_text(f"places {found / best:.2f} times")
+    page.click("#adopt-0")
+    expect(page.locator("#verdict")).to_have_text(f"Drains with {found} obstacles")
+
+
+def test_arrow_keys_tilt(page):
+    open_board(page, {"rows": ["S...", "...o", ".o#o"]})
+    page.keyboard.press("ArrowLeft")
+    assert shown_board(page)["rows"] == ["S...", "o...", "o.#o"]
+    page.keyboard.press("ArrowUp")
+    assert shown_board(page)["rows"] == ["S..o", "o...", "..#."]
+    expect(page.locator("#tilt-status")).to_have_text("2 particles.")
+
+
+def test_a_formula_shows_its_gadgets_and_its_verdict(page):
+    page.click("#open-formula")
+    page.fill("#formula", "p cnf 1 2\n1 0\n-1 <b>oops</b> 0")
+    page.click("#formula-form .primary")
+    expect(page.locator("#formula-note")).to_contain_text(re.compile("line 3.*<b>oops"))
+    page.fill("#formula", "p cnf 1 2\n1 0\n-1 0")
+    page.click("#formula-form .primary")
+    expect(page.locator("#board-name")).to_contain_text("budget of 1 obstacle")
+    page.click("#solve")
+    expect(page.locator("#solve-status")).to_contain_text("is unsatisfiable")
+
+
+def test_errors_stand_beside_their_cause_and_the_board_stays(page):
+    open_board(page, b"S..\n.?.\n", name="<img src=x>.txt")
+    expect(page.locator("#source-note")).to_contain_text("<img src=x>.txt: line 2")
+    expect(page.locator("#board-name")).to_have_text("Chambers")
+    page.fill("#time-limit", "-3")
+    page.click("#solve")
+    expect(page.locator("#solve-note")).to_contain_text("The time limit must be")
+
+
+def test_a_dropped_file_is_read_and_can_be_read_differently(page):
+    files = page.evaluate_handle(
+        "() => { const held = new DataTransfer(); held.items.add(new File(['1 1 0\\n0 1 1'], 'm.txt')); return held; }"
+    )
+    page.dispatch_event("#board", "drop", {"dataTransfer": files})
+    expect(page.locator("#verdict")).to_contain_text("No sink yet")
+    page.click("#solve")
+    expect(page.locator("#solve-note")).to_contain_text("Sink tool")
+    page.click("#reread")
+    page.check("[name=invert]")
+    page.click("#reading-form .primary")
+    expect(page.locator("#board-size")).to_contain_text("2 pixels")
+
+
+def test_every_example_loads_and_has_a_trap(page):
+    for name in page.locator("#examples option").all_inner_texts()[:0:-1]:
+        page.select_option("#examples", name)
+        expect(page.locator("#board-name")).to_contain_text(name)
+        expect(page.locator("#verdict")).to_contain_text("Does not drain", timeout=1000)
