@@ -72,9 +72,7 @@ def _turns(starts: Ints, offsets: Any, arcs: Any, stuck: NDArray[np.bool_]) -> N
     nodes = len(stuck) + 1
     place = np.append(np.where(stuck, np.int32(_UNSEEN), np.int32(_DRAINS)), np.int32(_DRAINS))
     payment, last_into = np.zeros(nodes, np.int32), np.full(nodes, -1, np.int32)
-    kept_tail, kept_before = np.zeros(2 * nodes, np.int32), np.zeros(2 * nodes, np.int32)
-    kept_payment = np.zeros(2 * nodes, np.int32)
-    kept = (last_into, kept_before, kept_tail, kept_payment)
+    kept = (last_into, *np.zeros((3, 2 * nodes), np.int64))  # a node joins the path once, and is merged once
     large = int(stuck.sum()) >= COMPILE_FROM
     _run(_search, large, starts, offsets, arcs, offsets[:-1].copy(), place, payment, *kept)
     turn_to, entered = np.full(nodes, -1, np.int32), np.append(~stuck, True) & (last_into >= 0)
@@ -105,7 +103,7 @@ def _search(
         if place[start] == _DRAINS:
             continue
         place[start] = 1
-        path, unpaid, unscanned, borders = [int(start)], [int(start)], [int(start)], [1]
+        path, unpaid, unscanned, borders = [start], [start], [start], [1]
         while borders:
             border = borders[-1]
             if not unscanned or place[unscanned[-1]] < border:
@@ -124,7 +122,7 @@ def _search(
                 unscanned.pop()
                 continue
 
-            head = int(arcs[arc])
+            head = arcs[arc]
             kept_tail[kept], kept_payment[kept], kept_before[kept] = tail, payment[tail], last_into[head]
             last_into[head] = kept
             kept += 1
@@ -148,7 +146,7 @@ def _attach(
 
     A set that paid is held together by arcs older than its payment, so once entered it is finished from within.
     """
-    waiting = [(0, int(node), int(node)) for node in draining]
+    waiting = [(0, node, node) for node in draining]
     while waiting:
         payment, node, head = heapq.heappop(waiting)
         if attached[node]:
@@ -159,5 +157,5 @@ def _attach(
         arc = last_into[node]
         while arc >= 0:
             if not attached[kept_tail[arc]]:
-                heapq.heappush(waiting, (int(kept_payment[arc]), int(kept_tail[arc]), node))
+                heapq.heappush(waiting, (kept_payment[arc], kept_tail[arc], node))
             arc = kept_before[arc]

@@ -40,7 +40,7 @@ def find_segments(board: Board) -> Segments:
     np.cumsum(row_of.ravel(), out=row_of.ravel())
     rows, in_column = int(row_of[-1, -1]) + 1, column_of.sum(axis=0, dtype=np.int32)
     column_of[0] += np.cumsum(in_column, dtype=np.int32) - in_column + np.int32(rows - 1)
-    _sum_downwards(column_of)
+    accumulate_downwards(np.add, column_of)
 
     ends = np.empty((rows + int(in_column.sum()), 2), np.int32)
     ends[:rows, 0], ends[:rows, 1] = np.flatnonzero(leftmost), np.flatnonzero(free & ~right)
@@ -50,12 +50,13 @@ def find_segments(board: Board) -> Segments:
     return Segments(row_of, column_of, ends, rows)
 
 
-def _sum_downwards(grid: NDArray[np.int32]) -> None:
-    if grid.shape[1] < 64:
-        np.cumsum(grid, axis=0, out=grid)
+def accumulate_downwards(operation: np.ufunc, grid: NDArray[np.int32]) -> None:
+    """In place. On a wide grid, numpy's own would walk down each column, against the cache."""
+    if grid.shape[1] < 256:
+        operation.accumulate(grid, axis=0, out=grid)
         return
-    for above, row in pairwise(grid):  # cumsum would walk down each column, against the cache
-        row += above
+    for above, line in pairwise(grid):
+        operation(above, line, out=line)
 
 
 def segment_heads(segments: Segments, sink: Mask | None = None) -> NDArray[np.int32]:

@@ -1,11 +1,13 @@
-"""Traps of a segment graph, in which every node has two arcs and the root, numbered last, has none."""
+"""Traps of a segment graph, in which all nodes have equally many arcs but the root, numbered last, has none."""
 
+from collections.abc import Iterator
 from typing import Any, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.row_graph import row_graph
 from tiltdrain.tilt.segments import find_segments, segment_heads
 
 Whole = TypeVar("Whole", np.int32, np.int64)
@@ -13,28 +15,39 @@ Whole = TypeVar("Whole", np.int32, np.int64)
 _BLOCK = 1 << 16  # segments whose temporary arrays stay in the cache
 
 
-def _as_matrix(heads: NDArray[np.int32]) -> Any:
+def _blocks(count: int) -> Iterator[slice]:
+    return (slice(start, min(start + _BLOCK, count)) for start in range(0, count, _BLOCK))
+
+
+def _as_matrix(heads: NDArray[np.int32], *, overwrite: bool = False) -> Any:
+    """scipy's graph routines assume that no arc repeats, so repeats become loops, which are harmless."""
     from scipy.sparse import csr_array
 
-    count = len(heads)
-    arcs = heads.copy()
-    twice = np.flatnonzero(arcs[:, 0] == arcs[:, 1])
-    arcs[twice, 1] = twice  # scipy's graph routines assume that no entry repeats; a loop is harmless
-    offsets = np.arange(0, 2 * count + 4, 2, dtype=np.int32)
-    offsets[-1] = 2 * count
-    return csr_array((np.broadcast_to(1.0, 2 * count), arcs.ravel(), offsets), shape=(count + 1, count + 1))
+    count, degree = heads.shape
+    arcs = heads if overwrite else heads.copy()
+    for block in _blocks(count):
+        own, columns = np.arange(block.start, block.stop, dtype=np.int32), arcs[block].T.copy()
+        for later in range(1, degree):
+            repeats = np.any(columns[:later] == columns[later], axis=0)
+            arcs[block, later] += (own - columns[later]) * repeats
+    offsets = np.arange(0, degree * (count + 2), degree, dtype=np.int32)
+    offsets[-1] = arcs.size
+    return csr_array((np.broadcast_to(1.0, arcs.size), arcs.ravel(), offsets), shape=(count + 1, count + 1))
 
 
-def trap_labels(heads: NDArray[np.int32]) -> NDArray[np.int32]:
-    """For each segment, a label that it shares with the rest of its trap, or -1 if it is in none."""
+def trap_labels(heads: NDArray[np.int32], *, overwrite: bool = False) -> NDArray[np.int32]:
+    """For each segment, a label that it shares with the rest of its trap, or -1 if it is in none.
+
+    With `overwrite`, `heads` is used up instead of copied.
+    """
     from scipy.sparse.csgraph import connected_components
 
-    count, component = connected_components(_as_matrix(heads), connection="strong")
+    count, component = connected_components(_as_matrix(heads, overwrite=overwrite), connection="strong")
     own: NDArray[np.int32] = component[:-1]
     has_way_out = np.zeros(count, np.bool_)
-    for start in range(0, len(own), _BLOCK):
-        tails, reached = own[start : start + _BLOCK], component.take(heads[start : start + _BLOCK])
-        has_way_out[tails.compress((reached[:, 0] != tails) | (reached[:, 1] != tails))] = True
+    for block in _blocks(len(own)):
+        leaves = np.any(component.take(heads[block].T) != own[block], axis=0)
+        has_way_out[own[block].compress(leaves)] = True
     np.putmask(own, has_way_out[own], -1)
     return own
 
@@ -66,11 +79,10 @@ def least_of_each(labels: NDArray[np.int32], cells: NDArray[Whole], count: int) 
 
 def trap_cells(board: Board) -> NDArray[np.int32]:
     """For each trap, the first cell in reading order on which a particle caught in it can rest."""
-    segments = find_segments(board)
-    heads = segment_heads(segments, board._grids.sink)
-    first_ends = segments.ends[:, 0].copy()
-    del segments
-    first = least_of_each(trap_labels(heads), first_ends, len(heads) + 1)
+    heads, first_cells = row_graph(board)
+    labels = trap_labels(heads, overwrite=True)
+    del heads
+    first = least_of_each(labels, first_cells, len(labels) + 1)
     return np.sort(first[first >= 0])
 
 

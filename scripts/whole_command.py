@@ -1,0 +1,42 @@
+"""Time and peak memory of one run of the tiltdrain command."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from typing import Any, NamedTuple
+
+
+class Run(NamedTuple):
+    answer: dict[str, Any]
+    seconds: float
+    cpu_seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:6.2f} s ({self.cpu_seconds:5.2f} s CPU) {self.megabytes:6.0f} MB"
+
+
+# A child starts with its parent's peak memory on record, so a small process in between does the measuring.
+def _measure(output: str, arguments: list[str]) -> None:
+    started = time.perf_counter()
+    with open(output, "wb") as file:
+        child = subprocess.Popen([sys.executable, "-m", "tiltdrain", *arguments, "--json"], stdout=file)
+        _, status, usage = os.wait4(child.pid, 0)
+    if os.waitstatus_to_exitcode(status) not in (0, 1):
+        sys.exit(f"tiltdrain {' '.join(arguments)} failed")
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    print(json.dumps([time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes]))
+
+
+def run_command(*arguments: object) -> Run:
+    with tempfile.NamedTemporaryFile() as output:
+        measurer = [sys.executable, __file__, output.name, *map(str, arguments)]
+        figures = json.loads(subprocess.run(measurer, stdout=subprocess.PIPE, check=True).stdout)
+        return Run(json.load(output), *figures)
+
+
+if __name__ == "__main__":
+    _measure(sys.argv[1], sys.argv[2:])
