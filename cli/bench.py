@@ -20,7 +20,7 @@ if TYPE_CHECKING:
 @takes_reader
 def bench(
     read: Callable[[str], Board],
-    boards: Annotated[list[str] | None, typer.Argument(metavar="[BOARD|FOLDER]...", help="Boards to run.")] = None,
+    boards: Annotated[list[str] | None, typer.Argument(metavar="BOARD", help="Boards, or folders of them.")] = None,
     family: Annotated[
         list[str] | None, typer.Option(metavar="NAME:SIZES", help="Generated boards, as in cave:32,64. Repeatable.")
     ] = None,
@@ -79,6 +79,8 @@ def bench(
         seed=seed,
         threads=threads,
     )
+    if retry and not runs:
+        raise InputError("--retry needs the boards or families whose runs it should repeat")
     nothing = InputError(f"name a board, a folder or a --family to run; {store} has no rows to report")
     if not runs and not store.exists():
         raise nothing

@@ -52,19 +52,19 @@ def ratio_chart(groups: Sequence[Group]) -> bytes:
     right = 0.3 + max(end for group in groups for ratio in group.ratios for end in ratio if end < math.inf)
     for group in groups:
         height = families.index(group.family) + 0.7 * ((methods.index(group.method) + 0.5) / len(methods) - 0.5)
-        for interval, marker in ((mean_of(group.ratios), "o"), (largest_of(group.ratios), "x")):
+        for interval, marker in ((mean_of(group.ratios), "o"), (largest_of(group.ratios), "|")):
             if interval:
                 _mark(panels[group.scale], interval, right, height, marker, colours[group.method])
     for scale, panel in panels.items():
         panel.set(title=f"scale {scale}", xlabel="obstacles ÷ optimum", xlim=(0.85, right))
         panel.set(ylim=(len(families) - 0.5, -0.5), axisbelow=True)
-        panel.set_yticks(range(len(families)), [name if len(name) <= 24 else f"{name[:23]}…" for name in families])
+        panel.set_yticks(range(len(families)), [name if len(name) <= 32 else f"{name[:31]}…" for name in families])
         panel.grid(axis="x")
         for line in range(1, len(families), 2):
             panel.axhspan(line - 0.5, line + 0.5, color="#f5f7fa", zorder=0)
     keys = [Line2D([], [], color=colour, linewidth=6, label=method) for method, colour in colours.items()]
     keys += [
-        Line2D([], [], color="k", linestyle="", marker=m, label=name) for m, name in (("o", "mean"), ("x", "worst"))
+        Line2D([], [], color="k", linestyle="", marker=m, label=name) for m, name in (("o", "mean"), ("|", "worst"))
     ]
     figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), 5))
     return _svg(figure)
@@ -72,7 +72,8 @@ def ratio_chart(groups: Sequence[Group]) -> bytes:
 
 def _mark(panel: Axes, interval: Interval, right: float, height: float, marker: str, colour: str) -> None:
     ends = [interval.low, min(interval.high, right)]
-    panel.plot(ends, [height] * 2, color=colour, marker=marker, markersize=5, linewidth=3 if marker == "o" else 0.8)
+    size, width = (5, 3) if marker == "o" else (11, 0.8)
+    panel.plot(ends, [height] * 2, color=colour, marker=marker, markersize=size, linewidth=width)
 
 
 @_style()

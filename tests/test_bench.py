@@ -114,6 +114,7 @@ def test_the_flags_for_reading_apply_to_the_files(run, tmp_path):
     ("arguments", "message"),
     [
         ((), "name a board"),
+        (("--retry",), "--retry needs"),
         (("missing.txt",), "missing.txt"),
         (("sinkless.txt",), "--sink"),
         (("empty",), "no usable board"),

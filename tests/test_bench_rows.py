@@ -18,7 +18,8 @@ from tiltdrain.jobs.job import Job
 from tiltdrain.tilt.errors import TiltdrainWarning
 
 
-def job(method, objective, lower_bound, *, board="b", scale=3, state="done", status="feasible"):
+def job(method, objective, lower_bound, *, board="b", scale=3, state="done", status="feasible", weight=None):
+    result = {"status": status, "objective": objective, "lower_bound": lower_bound, "weight": weight, "runtime": 1}
     return Job(
         **dict.fromkeys(("time_limit", "memory_limit", "progress", "failure", "error")),
         **dict.fromkeys(("revision", "created", "started", "finished"), 0),
@@ -27,7 +28,7 @@ def job(method, objective, lower_bound, *, board="b", scale=3, state="done", sta
         options={"scale": scale, "seed": 0},
         label={"board": board, "family": "f", "pixels": 9, "digest": board, "method": method},
         state=state,
-        result_json=json.dumps({"status": status, "objective": objective, "lower_bound": lower_bound, "runtime": 1}),
+        result_json=json.dumps(result),
         details={},
     )
 
