@@ -195,7 +195,7 @@ def reach(
     answer: bool | None = None
     try:
         if occupy is not None:
-            found = explorer.occupy(tracks.numbers([occupy], "the pixel to occupy"))
+            found = explorer.occupy(np.setdiff1d(tracks.numbers([occupy], "the pixel to occupy"), avoided))
         elif vacate is not None:
             found = explorer.vacate(tracks.numbers([vacate], "the pixel to vacate"))
         elif cover is not None:

@@ -18,10 +18,10 @@ def read_plan(path: str | os.PathLike[str]) -> Plan:
     name = display_name(path)
     text = decode_text(read_bytes(path), name)
     with naming(name):
-        return _plan_from_json(load_object(text))
+        return plan_from_json(load_object(text))
 
 
-def _plan_from_json(data: Mapping[str, Any]) -> Plan:
+def plan_from_json(data: Mapping[str, Any]) -> Plan:
     require_version(data, RESULT_VERSION, "plan")
     for key in ("moves", "goal", "model"):
         if key not in data:

@@ -17,7 +17,7 @@ from tiltdrain._moving import Plan, animate
 from tiltdrain._reducing import parse_cnf
 from tiltdrain.formats.dimacs import cnf_text
 from tiltdrain.formats.json_board import board_to_json
-from tiltdrain.formats.plan_files import _plan_from_json
+from tiltdrain.formats.plan_files import plan_from_json
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.formats.text_input import naming, require_bytes
 from tiltdrain.jobs.job import JobSpec, Json
@@ -74,7 +74,7 @@ def _subject(task: str, given: Json, options: Json, result: Json) -> Any:
     board = tiltdrain.parse(given["board"])
     if task in ("check", "sinks"):
         return getattr(tiltdrain, task)(board, **options)
-    return replace(_plan_from_json(result) if task == "plan" else solution_from_json(result), board=board)
+    return replace(plan_from_json(result) if task == "plan" else solution_from_json(result), board=board)
 
 
 def _draw(spec: JobSpec, _: Control) -> Json:

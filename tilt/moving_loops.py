@@ -9,8 +9,8 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.compiled import compiled
-from tiltdrain.tilt.move_text import Script
+from tiltdrain.tilt.compiled import compiled, compiled_part
+from tiltdrain.tilt.move_text import EVERYWHERE, Script
 from tiltdrain.tilt.tracks import SLIDE, STEP, Lanes, Numbers
 
 Scores: TypeAlias = NDArray[np.int64]
@@ -18,7 +18,7 @@ Scores: TypeAlias = NDArray[np.int64]
 MOVE_OVERHEAD = 40  # what a move costs beside its particles, counted in particles
 
 
-@compiled
+@compiled_part
 def move(lanes: Lanes, rule: int, direction: int, before: Numbers, after: Numbers, tally: Numbers) -> None:
     """Write where the particles go. `tally` has a spare entry past the last place, and is all zero between calls."""
     order, place, front = lanes.order[direction], lanes.place[direction], lanes.front[direction]
@@ -58,8 +58,8 @@ def move(lanes: Lanes, rule: int, direction: int, before: Numbers, after: Number
             tally[front[before[i]]] = 0
 
 
-@compiled
-def absorb(particles: Numbers, count: int, costs: Scores) -> tuple[int, int]:
+@compiled_part
+def absorb(particles: Numbers, count: int, costs: NDArray[np.integer]) -> tuple[int, int]:
     """Drop the particles on sinks, where the cost is 0. Return how many are left, and their total cost."""
     left = total = 0
     for i in range(count):
@@ -76,18 +76,18 @@ def play(
     rule: int,
     script: Script,
     lines: NDArray[np.int64],
-    costs: Scores,
+    stays: NDArray[np.uint8],
     sources: Numbers,
     particles: Numbers,
     count: int,
 ) -> int:
     """Move the first `count` particles in place, and return how many there are in the end.
 
-    Before each move and after the last, pixels of cost 0 are emptied, and then `sources`, which are such, are filled.
+    Before each move and after the last, pixels where `stays` is 0 are emptied; then `sources`, which are such, fill.
     """
-    tally, after = np.zeros(len(costs) + 1, np.uint32), np.empty(len(particles), np.uint32)
+    tally, after = np.zeros(len(stays) + 1, np.uint32), np.empty(len(particles), np.uint32)
     for step in range(len(script) + 1):
-        count = absorb(particles, count, costs)[0]
+        count = absorb(particles, count, stays)[0]
         for source in sources:
             particles[count] = source
             count += 1
@@ -96,7 +96,7 @@ def play(
             move(lanes, rule, direction, particles[:count], after, tally)
             line = lines[direction // 2]
             for i in range(count):
-                if low <= line[particles[i]] <= high:
+                if high == EVERYWHERE or low <= line[particles[i]] <= high:
                     particles[i] = after[i]
     return count
 

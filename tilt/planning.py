@@ -6,6 +6,7 @@ one keeps the sinks busy, and a gentle one fetches stragglers. Effort is counted
 a seed gives the same plan on a fast and on a slow machine.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -17,8 +18,8 @@ from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.search_limits import Limits
 from tiltdrain.tilt.tracks import STEP, Motion, Numbers, Routes, Tracks
 
-_EFFORT = 800_000_000  # particle moves for one plan, if the board is small enough for that to do
-_ROUND = 128  # moves
+_EFFORT = 400_000_000  # particle moves for one plan, if the board is small enough for that to do
+_SHORTEST_ROUND, _LONGEST_ROUND = 400, 2000  # moves
 _NARROWEST, _WIDEST = 2, 64
 _STALE = 0.8  # a round is repeated unchanged until its rate falls below this share of what it was
 
@@ -52,14 +53,21 @@ class Planner:
         self._random = np.random.default_rng(seed)
         self._start = tracks.others(tracks.marked)
         self._spent = 0
+        # A round must leave time to fetch the farthest particles, or those who serve the nearest would always win.
+        self._round = int(np.clip(4 * routes.distances.max(initial=0), _SHORTEST_ROUND, _LONGEST_ROUND))
 
     def plan(self) -> list[int]:
         """Directions that drain the full board, never more than the greedy method needs."""
         if not len(self._start):
             return []
         raced = self._race()
-        greedy = self._extended(_Leg([], 0, self._start), len(raced))
-        return raced if len(greedy.left) or len(greedy.directions) > len(raced) else greedy.directions
+        greedy = self.greedy(give_up_at=len(raced))
+        return greedy if greedy and len(greedy) < len(raced) else raced
+
+    def greedy(self, give_up_at: float = math.inf) -> list[int] | None:
+        """The plan that always follows the route of the particle nearest to a sink."""
+        leg = self._extended(_Leg([], 0, self._start), give_up_at)
+        return None if len(leg.left) else leg.directions
 
     def _race(self) -> list[int]:
         costs, particles = self._costs(), self._start
@@ -78,7 +86,7 @@ class Planner:
                 width = min(_WIDEST, max(_NARROWEST, beams // rivals), len(self._start))
                 legs = {entrant: self._searched(particles, costs[entrant], width) for entrant in entrants}
                 champion = max(legs, key=lambda entrant: legs[entrant].rate)
-                greedy = self._extended(_Leg([], 0, particles), _ROUND)
+                greedy = self._extended(_Leg([], 0, particles), self._round)
                 last = leg = max(legs[champion], leg, greedy, key=lambda option: option.rate)
             directions += leg.directions
             particles = leg.left
@@ -87,7 +95,7 @@ class Planner:
     def _affordable_beams(self, particles: int, moves_so_far: int) -> int:
         """The total width that spreads the remaining effort over the rest of the plan."""
         drained = len(self._start) - particles
-        moves_to_go = particles * (moves_so_far + 4 * _ROUND) / (drained + _ROUND)
+        moves_to_go = particles * (moves_so_far + 400) / (drained + 100)  # at first, guess 4 moves each
         return int((_EFFORT - self._spent) / (4 * moves_to_go * (particles / 2 + MOVE_OVERHEAD)))
 
     def _costs(self) -> list[Scores]:
@@ -110,10 +118,10 @@ class Planner:
         return costs
 
     def _searched(self, particles: Numbers, cost: Scores, width: int) -> _Leg:
-        seen = np.zeros(16 * width * _ROUND + 1, np.int64)
-        directions, work = beam_search(self._tracks.lanes, self._rule, cost, particles, width, _ROUND, seen)
+        seen = np.zeros(16 * width * self._round + 1, np.int64)
+        directions, work = beam_search(self._tracks.lanes, self._rule, cost, particles, width, self._round, seen)
         self._spent += work
-        return self._extended(self._played(particles, directions.tolist()), _ROUND // 2)
+        return self._extended(self._played(particles, directions.tolist()), self._round // 2)
 
     def _played(self, particles: Numbers, directions: list[int]) -> _Leg:
         self._limits.check()
@@ -121,7 +129,7 @@ class Planner:
         left = self._player.play(particles, plain_script(directions))
         return _Leg(directions, len(particles) - len(left), left)
 
-    def _extended(self, leg: _Leg, length: int) -> _Leg:
+    def _extended(self, leg: _Leg, length: float) -> _Leg:
         """Go on greedily until the leg is this long and has drained something. Each route drains at least one."""
         directions, drained, left = list(leg.directions), leg.drained, leg.left
         while (len(directions) < length or not drained) and (route := self._routes.of_nearest(left)):

@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from tiltdrain.tilt.move_text import ACT, Script
-from tiltdrain.tilt.tracks import Motion, Numbers, Tracks
+from tiltdrain.tilt.move_text import ACT, EVERYWHERE, Script
+from tiltdrain.tilt.tracks import SLIDE, Motion, Numbers, Tracks
 
 _WORK_BETWEEN_INTERRUPTS = 50_000_000  # Ctrl-C is noticed only between compiled calls
+_CROWD = 10_000  # particles; with fewer, following each is as fast as sweeping the grid
 
 
 class Player:
@@ -13,10 +14,10 @@ class Player:
 
     def __init__(self, tracks: Tracks, motion: Motion, *, fill: bool = False, manual: bool = False) -> None:
         self._tracks, self._motion, self._fill = tracks, motion, fill
-        acting = tracks.marked[:0] if manual else tracks.marked
-        self._sources = acting if fill else acting[:0]
-        self._stays = np.ones(tracks.size, np.int64)
-        self._stays[acting] = 0
+        self._acting = tracks.marked[:0] if manual else tracks.marked
+        self._sources = self._acting if fill else tracks.marked[:0]
+        self._stays = np.ones(tracks.size, np.uint8)
+        self._stays[self._acting] = 0
 
     def play(self, particles: Numbers, script: Script) -> Numbers:
         start = 0
@@ -30,12 +31,15 @@ class Player:
         return self._tilt(particles, script[start:])
 
     def _tilt(self, particles: Numbers, script: Script) -> Numbers:
-        from tiltdrain.tilt import moving_loops  # loads numba
+        from tiltdrain.tilt import grid_tilting, moving_loops  # they load numba
 
         tracks, count = self._tracks, len(particles)
+        script = script ^ np.array([self._motion.reverse, 0, 0])
+        is_crowded = count >= max(_CROWD, tracks.board.free.size // 16) and len(script) >= 8
+        if is_crowded and self._motion.rule == SLIDE and (script[:, 2] == EVERYWHERE).all():
+            return grid_tilting.tilt_grid(tracks, particles, script[:, 0].tolist(), self._acting, self._fill)
         room = np.empty(tracks.size, np.uint32)
         room[:count] = particles
-        script = script ^ np.array([self._motion.reverse, 0, 0])
         stride = _WORK_BETWEEN_INTERRUPTS // (tracks.size + 1)
         for start in range(0, max(1, len(script)), stride):
             part = script[start : start + stride]

@@ -58,8 +58,8 @@ class Explorer:
         self._require_off_avoided(self._particles, "a particle starts")
 
     def occupy(self, targets: Numbers) -> Found:
-        """Bring a particle to rest on one of the targets."""
-        wanted = bits_of(targets := np.setdiff1d(targets, self._avoided))
+        """Bring a particle to rest on one of the targets, none of which is avoided."""
+        wanted = bits_of(targets)
         found = self._without_search(self._particles, self._model, targets, "particle")
         return found or self._search(self._particles, lambda state: not state & wanted)
 
@@ -93,6 +93,8 @@ class Explorer:
     def _without_search(self, movers: Numbers, model: str, targets: Numbers, mover: str) -> Found | None:
         """The polynomial cases of bringing a mover to a target. With single steps and nothing to avoid, that is all."""
         tracks, motion = self._tracks, Motion.of(model)
+        if not len(targets):
+            return Found(None, "only an avoided pixel would do")
         if np.isin(movers, targets).any():
             return Found("", "it is so from the start")
         if np.isinf(tracks.lone_distances(STEP, targets)[movers]).all():

@@ -36,22 +36,24 @@ class StateSearch:
         self.states = 0
 
     def run(self, start: int, shorter_than: float = float("inf")) -> list[str] | None:
-        """The moves to a nearest goal, or None if there are none. Raises Undecided at a limit."""
+        """The moves to a nearest goal, or None if none is that near. Raises Undecided at a limit."""
         self.bound, self.states = self._estimate(start), 1
         if not self.bound:
             return []
         records = {start: (0, start, "")}  # the fewest moves found, the state before, the last move
         waiting = defaultdict(list, {self.bound: [start]})  # by moves plus estimate
-        while waiting and (level := min(waiting)) < shorter_than:
-            self.bound = level
+        while waiting:
+            self.bound = level = min(waiting)
             while waiting[level]:
                 state = waiting[level].pop()
                 depth = records[state][0] + 1
                 for name, after in self._successors(state):
                     if after in records and records[after][0] <= depth:
                         continue
+                    if depth + (ahead := self._estimate(after)) >= shorter_than:
+                        continue
                     records[after] = depth, state, name
-                    if not (ahead := self._estimate(after)):
+                    if not ahead:
                         return _path(records, after)
                     waiting[depth + ahead].append(after)
                     self.states = len(records)
