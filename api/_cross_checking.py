@@ -3,7 +3,6 @@
 import math
 import threading
 import time
-from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
 
@@ -40,7 +39,6 @@ def cross_check(
     *,
     time_limit: float | None = None,
     backend: str = "auto",
-    on_progress: Callable[[Progress], None] | None = None,
 ) -> CrossCheck:
     """Run a SAT solver on the formula and the exact solver on the bare board, and compare their answers.
 
@@ -56,8 +54,6 @@ def cross_check(
     def watch(progress: Progress) -> None:
         if progress.lower_bound > reduction.budget:
             settled.set()
-        if on_progress:
-            on_progress(progress)
 
     left = None if time_limit is None else max(0.0, deadline - time.monotonic())
     solution = tiltdrain.solve(reduction.board, time_limit=left, backend=backend, on_progress=watch, stop=settled)

@@ -11,6 +11,7 @@ from tiltdrain._drawing import compose
 from tiltdrain.cli.formula_input import takes_board_or_formula
 from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import print_json
+from tiltdrain.formats.picture_content import Content
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.formats.terminal import terminal_picture
 from tiltdrain.reductions.reduction import Reduction
@@ -62,7 +63,7 @@ def draw(
         print_json({"version": RESULT_VERSION, "output": str(output), "bytes": len(picture)})
 
 
-def _show(content: object) -> None:
+def _show(content: Content) -> None:
     from rich.console import Console
 
     picture = terminal_picture(content)

@@ -7,6 +7,7 @@ import typer
 from tiltdrain.cli.formula_input import CnfFile, load_reduction
 from tiltdrain.cli.options import AsJson, Output
 from tiltdrain.cli.output import NO, counted, print_json, tell
+from tiltdrain.cli.reporting import listed
 from tiltdrain.cli.saving import require_savable, save
 from tiltdrain.formats.dimacs import parse_assignment
 from tiltdrain.formats.text_input import display_name, naming, read_bytes
@@ -42,4 +43,6 @@ def encode(
     if as_json:
         print_json(solution.to_json())
     else:
-        print(f"{counted(reduction.budget, 'obstacle')}:", *(f"{x},{y}" for x, y in solution.obstacles))
+        print(f"optimal: {counted(reduction.budget, 'obstacle')}")
+        if solution.obstacles:
+            print(f"at {listed(solution.obstacles)}")

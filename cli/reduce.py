@@ -1,28 +1,30 @@
 """The `reduce` command."""
 
+import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 import tiltdrain
-from tiltdrain.cli.board_output import require_deliverable
+from tiltdrain.cli.board_output import deliver, require_deliverable
 from tiltdrain.cli.formula_input import CnfFile, load_reduction
 from tiltdrain.cli.options import AsJson, TimeLimit
-from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
+from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
+from tiltdrain.formats.board_formats import EXTENSIONS
 from tiltdrain.tilt.errors import InputError
 
 if TYPE_CHECKING:
     from tiltdrain._cross_checking import CrossCheck
-
-_FIGURES = (".svg", ".pdf", ".tex", ".tikz")  # .png is a board format too, and here a board is asked for
 
 
 def reduce(
     cnf: CnfFile,
     output: Annotated[
         Path | None,
-        typer.Option("--output", "-o", metavar="BOARD", help="Write the board, or a picture (.svg .pdf .tex)."),
+        typer.Option(
+            "--output", "-o", metavar="BOARD", help="The board; - for standard output. Or a picture: .svg .pdf .tex."
+        ),
     ] = None,
     validate: Annotated[
         bool, typer.Option("--validate", help="Compare a SAT solver on the formula with solve on the bare board.")
@@ -38,23 +40,24 @@ def reduce(
     """
     if time_limit is not None and not validate:
         raise InputError("--time-limit is for --validate; building the board involves no search")
-    require_deliverable(output, None, as_json)
+    piped = str(output) == "-"
+    file = None if piped else output
+    if piped and as_json:
+        raise InputError("with --json, standard output is JSON; give -o FILE for the board")
+    require_deliverable(file, None, as_json)
     reduction = load_reduction(cnf)
-    if output and output.suffix.lower() in _FIGURES:
-        tiltdrain.draw(reduction, output)
+    board, say = reduction.board, tell if piped else functools.partial(print, flush=True)
+    if file and file.suffix.lower() not in EXTENSIONS:
+        tiltdrain.draw(reduction, file)
     elif output:
-        tiltdrain.write(reduction.board, output)
+        deliver(board, file, None, as_json=False, lossy=False)
     if not as_json:
-        board = reduction.board
-        print(
-            f"budget: {counted(reduction.budget, 'obstacle')}, on a board of {board.width:,} x {board.height:,}",
-            flush=True,
-        )
+        say(f"budget: {counted(reduction.budget, 'obstacle')}, on a board of {board.width:,} x {board.height:,}")
     checked = tiltdrain.cross_check(reduction, time_limit=time_limit) if validate else None
     if as_json:
         print_json(reduction.to_json() | (checked.to_json() if checked else {}))
     elif checked:
-        print(_in_words(checked))
+        say(_in_words(checked))
     if checked and not checked.agree:
         raise typer.Exit(UNDECIDED if checked.agree is None else NO)
 

@@ -34,13 +34,15 @@ def is_dimacs(path: str) -> bool:
     """Whether a file is meant as a formula, by its name or its start. A pipe cannot be read twice, so it is not."""
     if not os.path.isfile(path):
         return False
+    if re.search(r"\.(cnf|dimacs)(\.(gz|bz2|xz))?$", path, re.IGNORECASE):
+        return True
     try:
         with open(path, "rb") as file:
             start = file.read(2**16)
     except OSError:
         return False
-    if path.lower().endswith((".cnf", ".dimacs")) or start.startswith(tuple(_PACKED)):
-        return True
+    if start.startswith(tuple(_PACKED)):
+        return True  # boards are never packed
     plain = start.translate(None, b"\0\xef\xbb\xbf\xfe\xff")  # what is ASCII in any Unicode encoding
     return bool(re.search(rb"(?i)(?:^|[\r\n])[ \t]*p[ \t]+w?cnf[ \t]", plain))
 

@@ -9,10 +9,10 @@ OBSTACLE = "#d55e00"
 TRAP = "#cc79a7"
 STUCK = "#f7f0a0"  # a pixel that does not drain
 PARTICLE = "#1f2933"
-TRUE_SPOT = "#009e73"
-FALSE_SPOT = "#e69f00"
-ARC = "#0072b2"
-INVERSE_ARC = "#d55e00"
+TRUE_SPOT = "#5ecfae"  # their green, lightened to carry a dark letter
+FALSE_SPOT = "#56b4e9"
+ARC = "#1f2933"
+INVERSE_ARC = "#a32c00"  # dark enough to show on TRAP
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

@@ -7,12 +7,14 @@ from itertools import chain
 from typing import Any, NamedTuple
 
 from tiltdrain.tilt.board import MAX_CELLS, Board, Mask, Pixel, Wall, require_scale
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, TooLargeError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.results import CheckResult, Solution
 from tiltdrain.tilt.sinks import SinksResult
 from tiltdrain.tilt.traps import stuck_masks
+
+MAX_SCALE = 10**18
 
 
 class Label(NamedTuple):
@@ -58,6 +60,8 @@ class Content:
     def with_solution(self, solution: Solution) -> Content:
         scale, traps = solution.scale, [trap.pixel for trap in solution.traps]
         require_scale(scale)
+        if scale > MAX_SCALE:
+            raise TooLargeError(f"pictures end at scale {MAX_SCALE:,}")
         left, top = self.board.origin
         for x, y in chain(solution.obstacles, traps, *solution.walls):
             if not (0 <= x // scale - left < self.board.width and 0 <= y // scale - top < self.board.height):

@@ -1,6 +1,7 @@
 """The board itself in a picture: walls, thin walls and shaded pixels, from its pixels or from its boundary."""
 
 import math
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -11,6 +12,7 @@ from tiltdrain.formats.picture_content import Content
 from tiltdrain.formats.picture_grids import MAX_LISTED, area, covered, inside, outline, pooled, stroke_stencil, strokes
 from tiltdrain.formats.picture_shapes import Lines, Rows, Shape
 from tiltdrain.tilt.board import Mask, Pixel
+from tiltdrain.tilt.errors import TiltdrainWarning
 from tiltdrain.tilt.polygon import PolygonBoard
 
 # In scene units. A larger board has several pixels in each.
@@ -51,7 +53,8 @@ class Ground:
 
     def centres(self, pixels: Sequence[Pixel]) -> Rows:
         left, top = self.origin
-        return np.array([(x - left + 0.5, y - top + 0.5) for x, y in pixels]).reshape(-1, 2) / self.step
+        centres = [((x - left + 0.5) / self.step, (y - top + 0.5) / self.step) for x, y in pixels]
+        return np.array(centres).reshape(-1, 2)
 
     def areas(self) -> list[Shape]:
         shapes = [area(colour, mask) for colour, mask in {palette.FLOOR: self.floor, **self.shades}.items()]
@@ -87,6 +90,9 @@ def _from_pixels(content: Content) -> Ground:
     board = content.final_board()
     width, height, grids = board.width, board.height, board._grids
     step = math.ceil(max(max(width, height) / _MAX_SIDE, math.sqrt(width * height / _MAX_AREA)))
+    if step > 1:
+        message = f"the picture merges each {step} × {step} pixels into one, so narrower walls do not show"
+        warnings.warn(message, TiltdrainWarning, stacklevel=5)
     floor = pooled(grids.free | grids.obstacle, step)
     failing = content.failing_pixels(board)
     shades = {palette.STUCK: failing[0] & ~failing[1], palette.TRAP: failing[1]} if failing else {}

@@ -40,10 +40,10 @@ def particle(centres: Rows, side: float) -> list[Shape]:
     return [Discs(palette.PARTICLE, centres, 0.3 * side)]
 
 
-def lettered(letter: str, colour: str) -> Mark:
+def lettered(letter: str, colour: str, ink: str = palette.INK) -> Mark:
     def mark(centres: Rows, side: float) -> list[Shape]:
         size = 0.85 * side
-        letters = [Words(palette.INK, letter, x, y + BASELINE_DROP * size, size, True) for x, y in centres.tolist()]
+        letters = [Words(ink, letter, x, y + BASELINE_DROP * size, size, True) for x, y in centres.tolist()]
         return [_squares(colour, centres, side), *letters]
 
     return mark

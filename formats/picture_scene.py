@@ -55,14 +55,25 @@ def scene_of(content: Content, *, legend: bool = True) -> Scene:
 
 
 def _marked(content: Content, ground: Ground) -> list[tuple[str, Mark, Rows]]:
-    return [
-        ("makes true", marks.lettered("T", palette.TRUE_SPOT), ground.centres(content.true_spots)),
-        ("makes false", marks.lettered("F", palette.FALSE_SPOT), ground.centres(content.false_spots)),
+    blocked, spots = set(content.obstacles), {*content.true_spots, *content.false_spots}
+    obstacles = ground.centres(sorted(blocked - spots)) if spots else ground.obstacles
+    marked: list[tuple[str, Mark, Rows]] = [
         ("trap", marks.trap, ground.centres(content.traps)),
         ("source" if content.fill else "sink", marks.sink, ground.sinks),
-        ("obstacle", marks.obstacle, ground.obstacles),
+        ("obstacle", marks.obstacle, obstacles),
         ("particle", marks.particle, ground.particles),
     ]
+    # An obstacle on a spot keeps the spot's letter, or the only letter left to read would be the wrong one.
+    for value, colour, own in (
+        ("true", palette.TRUE_SPOT, content.true_spots),
+        ("false", palette.FALSE_SPOT, content.false_spots),
+    ):
+        letter = value[0].upper()
+        empty, taken = ([spot for spot in own if (spot in blocked) == state] for state in (False, True))
+        marked.append((f"{value} spot", marks.lettered(letter, colour), ground.centres(empty)))
+        chosen = marks.lettered(letter, palette.OBSTACLE, palette.PAPER)
+        marked.append((f"obstacle: {value}", chosen, ground.centres(taken)))
+    return marked
 
 
 def _visible_side(count: int, point: float) -> float:

@@ -1,17 +1,22 @@
 """A scene as a TikZ picture, to \\input in a document that loads tikz."""
 
 import re
+import warnings
 import zlib
 from collections.abc import Iterator
 
 import numpy as np
 
 from tiltdrain.formats.picture_shapes import Boxes, Discs, Lines, Rows, Scene, Shape, Stencil, Words, number
+from tiltdrain.tilt.errors import TiltdrainWarning
 
 _PER_PATH = 100  # TeX slows down on long paths
+_PDFLATEX_HOLDS = 50_000  # boxes, strokes and discs, with TeX Live's default memory
 
 
 def render(scene: Scene) -> bytes:
+    if sum(len(shape.rows) for shape in scene.shapes if isinstance(shape, Boxes | Lines | Discs)) > _PDFLATEX_HOLDS:
+        warnings.warn("pdflatex may run out of memory on this picture; draw it as PDF", TiltdrainWarning, stacklevel=3)
     colours = sorted({shape.colour for shape in scene.shapes})
     corners = np.array([[scene.left, scene.top, scene.left + scene.width, scene.top + scene.height]])
     lines = [

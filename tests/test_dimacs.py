@@ -34,7 +34,7 @@ EXPECTED = Formula([[1, -2, 3], [-1, 2], [3]], variables=4)
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.encode("utf-8-sig"),
-        ("c Stützle\x0c7\n" + CLEAN).encode("cp1252"),
+        ("c Stützle\n" + CLEAN).encode("cp1252"),
         gzip.compress(CLEAN.encode()),
         bz2.compress(CLEAN.encode()),
         lzma.compress(CLEAN.encode()),

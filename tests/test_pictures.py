@@ -106,12 +106,18 @@ def test_a_board_keeps_its_origin_and_a_scale_may_be_huge():
     assert [nearest(colour) for colour in shown] == ["OBSTACLE", "FLOOR", "SINK"]
 
 
+@pytest.mark.filterwarnings("ignore:the picture merges")
 @pytest.mark.parametrize("format", FORMATS)
 @pytest.mark.parametrize("shape", [(1, 1), (1, 100_000)])
 @pytest.mark.parametrize("free", [True, False])
 def test_odd_shapes_can_be_drawn(format, shape, free):
     start = {"svg": b"<svg", "png": b"\x89PNG", "pdf": b"%PDF", "tikz": b"% Drawn"}[format]
     assert tiltdrain.draw(Board(np.full(shape, free), [(0, 0)] * free), format=format).startswith(start)
+
+
+def test_a_picture_that_merges_pixels_says_so():
+    with pytest.warns(tiltdrain.TiltdrainWarning, match="each 2 × 2 pixels"):
+        tiltdrain.draw(Board(np.ones((2, 16_001))))
 
 
 def test_the_legend_names_what_is_shown_and_no_more():
@@ -138,6 +144,8 @@ def test_gadgets_are_labelled_and_the_true_spot_makes_true():
     assert {"x1", "x2", "C1", "C2", "C3", "T", "F"} < set(legend_of(reduction))
     points = [(x + 0.5, y + 0.1) for x, y in reduction.encode([1, -2])]
     assert colours_at(reduction, points, "svg") == [palette.TRUE_SPOT, palette.FALSE_SPOT]
+    solved = legend_of(reduction, solution=solution(None, reduction.encode([1, 2])))
+    assert ("obstacle: true" in solved, "obstacle: false" in solved, "true spot" in solved) == (True, False, False)
 
 
 def test_labels_stay_text():
