@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 from tiltdrain.tilt.board import Board, Mask
 from tiltdrain.tilt.polygon import PolygonBoard
 from tiltdrain.tilt.segments import find_segments, links, segment_heads
-from tiltdrain.tilt.sweep import Ints, Spans, crossings, pack, surroundings, unpack
+from tiltdrain.tilt.sweep import Ints, Spans, crossings, distinct, order_of_pairs, pack, surroundings, unpack
 
 
 class SegmentGraph(NamedTuple):
@@ -132,7 +132,7 @@ def _of_boundary(board: PolygonBoard, *, past_corners: bool) -> SegmentGraph:
             probes += [(ending.start, before), (ending.stop - 1, before)]
         lines, positions = map(np.concatenate, zip(*probes, strict=True))
         around = surroundings(ending, lines, positions)
-        keys, of_probe = np.unique(pack(lines, around.before), return_inverse=True)
+        keys, of_probe = distinct(pack(lines, around.before), order_of_pairs(lines, around.before))
         end_sides = np.empty((len(keys), 2), np.int64)
         end_sides[of_probe, 0], end_sides[of_probe, 1] = around.before, around.after
         spans = Spans(unpack(keys)[0], ending.line[end_sides[:, 0]], ending.line[end_sides[:, 1]])

@@ -45,11 +45,30 @@ def unpack(keys: Ints) -> tuple[Ints, Ints]:
     return keys >> _SHIFT, keys & ((1 << _SHIFT) - 1)
 
 
+def _order(numbers: Ints) -> Ints:
+    """A stable argsort. Sorting plain numbers is several times faster than sorting indices."""
+    return unpack(np.sort(pack(numbers, np.arange(len(numbers)))))[1]
+
+
+def order_of_pairs(major: Ints, minor: Ints) -> Ints:
+    by_minor = _order(minor)
+    return by_minor[_order(major[by_minor])]
+
+
+def distinct(keys: Ints, order: Ints) -> tuple[Ints, Ints]:
+    """The distinct keys, and where each key stands among them. `order` sorts the keys."""
+    ascending, places = keys[order], np.empty_like(order)
+    is_new = np.diff(ascending, prepend=-1) != 0
+    places[order] = np.cumsum(is_new) - 1
+    return ascending[is_new], places
+
+
 def _levels(spans: Spans, along: Ints) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
     """For each level of the tree: its (node, span) keys in order, between two sentinels; the questions whose node
     holds a span; their nodes, as keys; and where those nodes begin among the keys."""
     count = len(spans.line)
-    marks, ranks = np.unique(np.concatenate([spans.start, spans.stop]), return_inverse=True)
+    span_ends = np.concatenate([spans.start, spans.stop])
+    marks, ranks = distinct(span_ends, _order(span_ends))
     low, high, span = ranks[:count] + 1, ranks[count:] + 1, np.arange(count)
     node, nodes = np.searchsorted(marks, along, "right"), len(marks) + 1
     sentinels = np.array([-1, 1 << 62])
@@ -69,14 +88,17 @@ def _levels(spans: Spans, along: Ints) -> Iterator[tuple[Ints, Ints, Ints, Ints]
 
 def surroundings(spans: Spans, along: Ints, across: Ints) -> Surroundings:
     """Look both ways from each point, which lies at `along` on the line `across`."""
-    rank = np.searchsorted(spans.line, across, "right")
+    order = order_of_pairs(along, across)  # so that one binary search follows the path of the last
+    rank = np.searchsorted(spans.line, across[order], "right")
     before, after, passed = np.full(len(rank), -1), np.full(len(rank), len(spans.line)), np.zeros(len(rank), np.int64)
-    for keys, asked, node, first in _levels(spans, along):
+    for keys, asked, node, first in _levels(spans, along[order]):
         place = np.searchsorted(keys, node + rank[asked])
         # A key of another node comes out far below 0 or far above every span, and so never wins.
         before[asked] = np.maximum(before[asked], keys[place - 1] - node)
         after[asked] = np.minimum(after[asked], keys[place] - node)
         passed[asked] += place - first
+    for answers in (before, after, passed):
+        answers[order] = answers.copy()
     return Surroundings(before, after, passed)
 
 
