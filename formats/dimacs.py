@@ -17,7 +17,7 @@ from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
 from tiltdrain.tilt.results import RESULT_VERSION
 
 MAX_BYTES = 32 * 2**20  # once unpacked
-MAX_NUMBERS = 500_000  # literals and closing zeros
+MAX_NUMBERS = 200_000  # literals and closing zeros; few formulas near this size have a board within the limit
 
 _PACKED = {b"\x1f\x8b": ("gzip", gzip.open), b"BZh": ("bzip2", bz2.open), b"\xfd7zXZ": ("xz", lzma.open)}
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
@@ -120,7 +120,10 @@ def _parse(text: str) -> tuple[tuple[int, int] | None, list[list[int]]]:
             else:
                 clauses.append([])
             if (size := size + 1) > MAX_NUMBERS:
-                raise TooLargeError(f"line {number}: the limit is {MAX_NUMBERS:,} literals and clauses together")
+                raise TooLargeError(
+                    f"line {number}: the limit is {MAX_NUMBERS:,} literals and clauses together, "
+                    f"and the formula, {len(text):,} characters in size, passes it here"
+                )
     if not clauses[-1]:
         clauses.pop()
     if header is None and not clauses:
