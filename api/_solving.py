@@ -33,6 +33,7 @@ def solve(
     model: str = "FT",
     fill: bool = False,
     certificate: str | os.PathLike[str] | None = None,
+    export: str | os.PathLike[str] | None = None,
     seed: int = 0,
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
@@ -48,10 +49,16 @@ def solve(
     minimised. Both belong to the board as given, while the answer is for `board.scaled(scale)`. With `connected` each
     region stays in one piece, and with `no_new_holes` each obstacle hangs on a wall, by corners or other obstacles.
 
-    `certificate` names a file for a proof of the lower bound, which `verify` can check.
+    `certificate` names a file for a proof of the lower bound, which `verify` can check. `export` names a .wcnf or
+    .lp file for the final model, with which any MaxSAT or ILP solver can confirm that bound.
     """
     _require_settings(time_limit, seed, threads)
     require_backend(backend)
+    proof_files = None
+    if certificate is not None or export is not None:
+        from tiltdrain._proof_files import ProofFiles
+
+        proof_files = ProofFiles(certificate, export, backend)
     problem = pose(
         board,
         scale=scale,
@@ -75,12 +82,20 @@ def solve(
         status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
     )
     run = Run(problem, unknown, backend, seed, threads or os.cpu_count() or 1)
-    return run.finish(time_limit, stop or threading.Event(), on_progress)
+    stop = stop or threading.Event()
+    answer = run.finish(time_limit, stop, on_progress)
+    if proof_files is not None:
+        proof_files.write(problem, run.standing, answer, time_limit, stop)
+    return answer
+
+
+def require_time_limit(time_limit: float | None) -> None:
+    if time_limit is not None and (not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0):
+        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
 
 
 def _require_settings(time_limit: float | None, seed: int, threads: int | None) -> None:
-    if time_limit is not None and (not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0):
-        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
+    require_time_limit(time_limit)
     if not isinstance(seed, int) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     if threads is not None and (not isinstance(threads, int) or threads < 1):

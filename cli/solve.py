@@ -16,6 +16,7 @@ from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
 from tiltdrain.cli.reporting import listed, show_picture
 from tiltdrain.cli.saving import require_savable, save
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution
 
 
@@ -33,6 +34,7 @@ def solve(
     model: ModelName = "FT",
     fill: Fill = False,
     certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof of the lower bound.")] = None,
+    export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the final model: .wcnf or .lp.")] = None,
     seed: Seed = 0,
     threads: Annotated[int | None, typer.Option(metavar="N", help="With 1, each run gives the same answer.")] = None,
     output: Output = None,
@@ -45,6 +47,8 @@ def solve(
     Example: tiltdrain solve board.txt --time-limit 60 -o result.json
     """
     require_savable(output)
+    if output and certificate and output.resolve() == certificate.resolve():
+        raise InputError(f"the result and the certificate cannot both go to {output}")
     constraints = pixel_constraints(board, keep_out, keep_out_mask, costs)
     with _stop_on_interrupt() as stop, _live_line() as on_progress:
         result = tiltdrain.solve(
@@ -57,6 +61,7 @@ def solve(
             model=model,
             fill=fill,
             certificate=certificate,
+            export=export,
             seed=seed,
             threads=threads,
             on_progress=on_progress,

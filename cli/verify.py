@@ -4,12 +4,15 @@ from typing import Annotated
 import typer
 
 import tiltdrain
+from tiltdrain._verifying import CHECKING_SECONDS, Verdict
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.constraints import Connected, Costs, KeepOut, KeepOutMask, NoNewHoles, pixel_constraints
-from tiltdrain.cli.options import AsJson, Fill, ModelName
-from tiltdrain.cli.output import NO, print_json
+from tiltdrain.cli.options import AsJson, Fill, ModelName, TimeLimit
+from tiltdrain.cli.output import NO, UNDECIDED, print_json
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.tilt.board import Board
+
+METHODS = {"arithmetic": "exact arithmetic", "solver": "a fresh solver run"}
 
 
 @takes_board
@@ -25,6 +28,7 @@ def verify(
     model: ModelName = "FT",
     fill: Fill = False,
     certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="Check this proof of the bound too.")] = None,
+    time_limit: TimeLimit = CHECKING_SECONDS,
     as_json: AsJson = False,
 ) -> None:
     """Check that a result makes a board drain and, with a certificate, that it is optimal.
@@ -40,13 +44,21 @@ def verify(
         model=model,
         fill=fill,
         certificate=certificate,
+        time_limit=time_limit,
         **pixel_constraints(board, keep_out, keep_out_mask, costs),
     )
     if as_json:
         print_json(verdict.to_json())
-    elif verdict.valid:
-        print("valid")
     else:
-        print(f"not valid: {'; '.join(verdict.problems)}")
-    if not verdict.valid:
-        raise typer.Exit(NO)
+        print(_describe(verdict))
+    if verdict.problems:
+        raise typer.Exit(UNDECIDED if verdict.valid else NO)
+
+
+def _describe(verdict: Verdict) -> str:
+    if verdict.problems:
+        return f"{'valid, but undecided' if verdict.valid else 'not valid'}: {'; '.join(verdict.problems)}"
+    if verdict.method is None:
+        return "valid"
+    outcome = "valid and proven optimal" if verdict.proven_optimal else "valid, not proven optimal"
+    return f"{outcome}: the lower bound {verdict.lower_bound:,} is confirmed by {METHODS[verdict.method]}"

@@ -1,0 +1,107 @@
+"""Certificates and exported models as files, for `solve` and `verify`."""
+
+import json
+import os
+import threading
+import time
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeAlias
+
+import numpy as np
+
+from tiltdrain.approx.pixel_graph import KEPT_OUT
+from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.formats.json_input import load_object, require_version
+from tiltdrain.formats.text_input import decode_text, display_name, naming, read_bytes
+from tiltdrain.solver.certificate import certify
+from tiltdrain.solver.checker_format import FORMAT, VERSION, to_json
+from tiltdrain.solver.checker_terms import FORBIDDEN, Terms
+from tiltdrain.solver.export import WRITERS, model_of
+from tiltdrain.solver.problem import Problem
+from tiltdrain.solver.standing import Standing
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.results import Solution
+
+FileName: TypeAlias = str | os.PathLike[str]
+
+HURRIED_TRIMMING = 0.7  # seconds, once the search was stopped
+LEAST_TRIMMING = 10.0  # seconds otherwise, or as long as the search took
+
+
+def terms_of(problem: Problem) -> Terms:
+    cost = np.where(problem.cost >= KEPT_OUT, FORBIDDEN, problem.cost).ravel()
+    return Terms(problem.board, cost, problem.connected, problem.no_new_holes, problem.full_tilt)
+
+
+def read_certificate(path: FileName) -> dict[str, Any]:
+    """Only what kind of file it is gets settled here. The rest is for the checker."""
+    name = display_name(path)
+    text = decode_text(read_bytes(path), name)
+    with naming(name):
+        data = load_object(text)
+        if data.get("format") != FORMAT:
+            raise InputError("this is no certificate; solve --certificate writes one")
+        require_version(data, VERSION, "certificate")
+    return data
+
+
+class ProofFiles:
+    """Made before the search, so that a hopeless request is refused before any work."""
+
+    def __init__(self, certificate: FileName | None, export: FileName | None, backend: str) -> None:
+        self._certificate, self._export = certificate, export
+        if backend == "asp":
+            raise InputError(
+                "the asp back end proves its bound without cuts, so it has no certificate and no model to export; "
+                "use auto, sat, ilp or cpsat"
+            )
+        paths = [Path(path) for path in (certificate, export) if path is not None]
+        for path in paths:
+            require_writable(path)
+            if not os.access(path if path.exists() and not path.is_file() else path.resolve().parent, os.W_OK):
+                raise InputError(f"cannot write {path}: Permission denied")
+        if len({path.resolve() for path in paths}) < len(paths):
+            raise InputError(f"the certificate and the exported model cannot both go to {export}")
+        if export is not None and Path(export).suffix.lower() not in WRITERS:
+            raise InputError(f"cannot export to {export}: the extension must be {' or '.join(WRITERS)}")
+
+    def write(
+        self, problem: Problem, standing: Standing, answer: Solution, time_limit: float | None, stop: threading.Event
+    ) -> None:
+        """Whatever keeps a file from being written is a warning, as the answer must not be lost."""
+        seconds = max(LEAST_TRIMMING, answer.runtime) if answer.status == "optimal" else 0
+        if time_limit is not None:
+            seconds = min(seconds, time_limit - answer.runtime)
+        started, terms = time.monotonic(), terms_of(problem)
+
+        def seconds_left() -> float:
+            return started + max(HURRIED_TRIMMING, 0 if stop.is_set() else seconds) - time.monotonic()
+
+        try:
+            proof, parts = certify(terms, standing, seconds_left)
+        except KeyboardInterrupt:
+            return _warn("interrupted before the proof was written")
+        if answer.lower_bound is not None and proof.lower_bound < answer.lower_bound:
+            _warn(f"time ran out, so the proof is for the bound {proof.lower_bound:,}, not {answer.lower_bound:,}")
+        if self._certificate is not None and answer.status == "infeasible":
+            _warn(f"{self._certificate} was not written: without any placement, there is no bound to prove")
+        elif self._certificate is not None:
+            _write(self._certificate, lambda: json.dumps(to_json(proof, terms.board), separators=(",", ":")) + "\n")
+        if self._export is not None:
+            text_of = WRITERS[Path(self._export).suffix.lower()]
+            _write(self._export, lambda: text_of(model_of(proof, terms, parts)))
+
+
+def _write(path: FileName, content: Callable[[], str]) -> None:
+    try:
+        write_atomically(path, content())
+    except InputError as error:
+        _warn(str(error))
+    except KeyboardInterrupt:
+        _warn(f"interrupted before {path} was written")
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, TiltdrainWarning, stacklevel=2)
