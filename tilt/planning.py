@@ -15,11 +15,12 @@ from tiltdrain.tilt.move_text import plain_script
 from tiltdrain.tilt.moving_loops import MOVE_OVERHEAD, Scores, beam_search
 from tiltdrain.tilt.playing import Player
 from tiltdrain.tilt.regions import label_regions
-from tiltdrain.tilt.search_limits import Limits
+from tiltdrain.tilt.search_limits import Limits, Undecided
 from tiltdrain.tilt.tracks import STEP, Motion, Numbers, Routes, Tracks
 
 _EFFORT = 400_000_000  # particle moves for one plan, if the board is small enough for that to do
 _SHORTEST_ROUND, _LONGEST_ROUND = 400, 2000  # moves
+_ROUND_WORK = 50_000_000  # moves times pixels; a beam search cannot be interrupted, so it must be short
 _NARROWEST, _WIDEST = 2, 64
 _STALE = 0.8  # a round is repeated unchanged until its rate falls below this share of what it was
 
@@ -54,14 +55,18 @@ class Planner:
         self._start = tracks.others(tracks.marked)
         self._spent = 0
         # A round must leave time to fetch the farthest particles, or those who serve the nearest would always win.
-        self._round = int(np.clip(4 * routes.distances.max(initial=0), _SHORTEST_ROUND, _LONGEST_ROUND))
+        wanted = int(np.clip(4 * routes.distances.max(initial=0), _SHORTEST_ROUND, _LONGEST_ROUND))
+        self._round = min(wanted, _ROUND_WORK // (tracks.size + 1))
 
     def plan(self) -> list[int]:
-        """Directions that drain the full board, never more than the greedy method needs."""
+        """Directions that drain the full board, no more than the greedy method needs if there is time to compare."""
         if not len(self._start):
             return []
         raced = self._race()
-        greedy = self.greedy(give_up_at=len(raced))
+        try:
+            greedy = self.greedy(give_up_at=len(raced))
+        except Undecided:
+            return raced
         return greedy if greedy and len(greedy) < len(raced) else raced
 
     def greedy(self, give_up_at: float = math.inf) -> list[int] | None:
