@@ -2,21 +2,30 @@
 
 from collections.abc import Iterator
 
+import numpy as np
+
 from tiltdrain.tilt.board import Board, Pixel, Wall
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.segments import find_segments, segment_heads
-from tiltdrain.tilt.traps import trap_cells
+from tiltdrain.tilt.traps import draining_order, trap_cells
 
 
 def without_needless(board: Board, walls: list[Wall]) -> list[Wall]:
-    """Drop walls, one after another, while the board still drains.
+    """Drop walls while the board still drains, until each one left is needed."""
+    while len(needed := _drop_in_turn(board, walls)) < len(walls):
+        walls = needed
+    return walls
 
-    Dropping one joins two segments and changes no other, so it is enough that the joined segment reaches a sink.
+
+def _drop_in_turn(board: Board, walls: list[Wall]) -> list[Wall]:
+    """Dropping a wall joins two segments and changes no other, so it is enough that the joined segment drains.
+
+    Walls far from a sink go first. Every segment nearer than the wall then still has its way out, and ends the search.
     """
     segments = find_segments(board.with_obstacles((), walls))
-    heads = segment_heads(segments, board._grids.sink).data
-    root = len(heads)
+    heads = segment_heads(segments, board._grids.sink)
+    rank, head_at = np.argsort(draining_order(heads)).data, heads.data
     joined_to: dict[int, int] = {}
 
     def whole(segment: int) -> int:
@@ -24,30 +33,31 @@ def without_needless(board: Board, walls: list[Wall]) -> list[Wall]:
             segment = joined_to[segment]
         return segment
 
-    def drains(start: int) -> bool:
+    def drains(start: int, safe_below: int) -> bool:
         seen, queue = {start}, [start]
         for segment in queue:
-            for head in (whole(heads[segment, 0]), whole(heads[segment, 1])):
-                if head == root:
+            for head in (whole(head_at[segment, 0]), whole(head_at[segment, 1])):
+                if rank[head] < safe_below:
                     return True
                 if head not in seen:
                     seen.add(head)
                     queue.append(head)
         return False
 
-    def drop(wall: Wall) -> bool:
+    parted = []
+    for wall in walls:
         segment_of = segments.row_of if wall[0][1] == wall[1][1] else segments.column_of
-        first, second = (whole(int(segment_of[board._index(side, "pixel")])) for side in wall)
-        at_wall, heads[first, 1], joined_to[second] = heads[first, 1], heads[second, 1], first
-        if drains(first):
-            return True
-        heads[first, 1] = at_wall
-        del joined_to[second]
-        return False
-
-    while len(needed := [wall for wall in walls if not drop(wall)]) < len(walls):
-        walls = needed
-    return walls
+        first, second = (int(segment_of[board._index(side, "pixel")]) for side in wall)
+        parted.append((min(rank[first], rank[second]), first, second, wall))
+    needed = []
+    for nearest, first, second, wall in sorted(parted, reverse=True):
+        first, second = whole(first), whole(second)
+        at_wall, head_at[first, 1], joined_to[second] = head_at[first, 1], head_at[second, 1], first
+        if not drains(first, nearest):
+            head_at[first, 1] = at_wall
+            del joined_to[second]
+            needed.append(wall)
+    return needed
 
 
 def reconnected(board: Board, walls: list[Wall]) -> list[Wall]:

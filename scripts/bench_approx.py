@@ -61,7 +61,7 @@ def main() -> None:
     parser.add_argument("--families", nargs="+", default=["cave"])
     parser.add_argument("--sizes", nargs="+", type=int, default=[512, 4096])
     parser.add_argument("--improve", type=Path, metavar="FOLDER", help="compare with the solver on these boards")
-    parser.add_argument("--time-limit", type=float, default=3, help="for the solver, on each board")
+    parser.add_argument("--time-limit", type=float, default=10, help="for the solver, on each board")
     options = parser.parse_args()
     if options.improve:
         compare_improved(options.improve, options.time_limit)

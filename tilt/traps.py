@@ -52,11 +52,17 @@ def trap_labels(heads: NDArray[np.int32], *, overwrite: bool = False) -> NDArray
     return own
 
 
-def reaches_root(heads: NDArray[np.int32]) -> Mask:
+def draining_order(heads: NDArray[np.int32]) -> NDArray[np.int32]:
+    """The root and the segments that reach it, nearest first."""
     from scipy.sparse.csgraph import breadth_first_order
 
+    order: NDArray[np.int32] = breadth_first_order(_as_matrix(heads).T.tocsr(), len(heads), return_predecessors=False)
+    return order
+
+
+def reaches_root(heads: NDArray[np.int32]) -> Mask:
     reached = np.zeros(len(heads) + 1, np.bool_)
-    reached[breadth_first_order(_as_matrix(heads).T.tocsr(), len(heads), return_predecessors=False)] = True
+    reached[draining_order(heads)] = True
     return reached[:-1]
 
 
