@@ -6,6 +6,7 @@ jobs all finish, at 20 or more a second.
 
 import argparse
 import asyncio
+import itertools
 import json
 import statistics
 import subprocess
@@ -67,19 +68,18 @@ class Client:
         return dict(job)
 
 
-def hard_solve(seed: int) -> dict[str, Any]:
-    random = np.random.default_rng(seed)
-    free = random.random((120, 120)) > 0.32
-    free[60] = True
-    board = tiltdrain.drop_sinkless(tiltdrain.Board(free, [(0, 60)]))
-    options = {"costs": random.integers(50, 100, free.shape).tolist(), "time_limit": PATIENCE}
-    return {"task": "solve", "board": board_to_json(board), "options": options}
+def hard_solve() -> dict[str, Any]:
+    """The board that says 9 pigeons fit into 8 holes keeps a worker busy."""
+    seats = np.arange(1, 9 * 8 + 1).reshape(9, 8)
+    clashes = [pair for hole in (-seats.T).tolist() for pair in itertools.combinations(hole, 2)]
+    board = tiltdrain.reduce(tiltdrain.Formula(seats.tolist() + clashes)).board
+    return {"task": "solve", "board": board_to_json(board), "options": {"time_limit": PATIENCE}}
 
 
 async def polling(port: int, clients: int, seconds: float) -> None:
     """Each client asks again as soon as it has its answer."""
     control = Client(port)
-    paths = [await control.submit(hard_solve(seed)) for seed in range(WORKERS)]
+    paths = [await control.submit(hard_solve()) for _ in range(WORKERS)]
     for path in paths:
         await control.wait_for(path, "result")
     waits: list[float] = []

@@ -2,8 +2,8 @@
 
 from typing import Any, TypeVar
 
+import anyio
 from fastapi import Request
-from fastapi.concurrency import run_in_threadpool
 
 import tiltdrain
 from tiltdrain.formats.json_board import board_to_json
@@ -33,6 +33,9 @@ from tiltdrain.tilt.polygon import PolygonBoard
 
 Upload = TypeVar("Upload", bound=BoardUpload)
 
+# JSON takes many times its size in memory, and more threads would not parse it faster.
+_PARSING = anyio.CapacityLimiter(2)
+
 
 async def uploaded(request: Request, kind: type[Upload]) -> tuple[Upload, Json]:
     """The form, and its file as input for a chore. The file's name is only ever used in messages."""
@@ -41,7 +44,7 @@ async def uploaded(request: Request, kind: type[Upload]) -> tuple[Upload, Json]:
             raise InputError("a field of the form stands twice")
         form = kind.model_validate(dict(fields))
         data = as_text(await form.file.read())
-    return form, {"data": data, "name": (form.file.filename or "file")[-100:]}
+    return form, {"data": data, "name": (form.file.filename or "file")[-100:].encode(errors="replace").decode()}
 
 
 def reading_options(form: BoardUpload) -> Json:
@@ -52,9 +55,9 @@ async def job_from(request: Request, chores: Chores, limits: Limits) -> tuple[Jo
     """The job, and the warnings from reading its file. Any body but a form is JSON, whatever curl calls it."""
     if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
         data, noted = await _from_form(request, chores)
-        return await run_in_threadpool(_spec, data, limits), noted
+        return await anyio.to_thread.run_sync(_spec, data, limits, limiter=_PARSING), noted
     body = await request.body()
-    spec = await run_in_threadpool(lambda: _spec(_json_object(body, "the request"), limits))
+    spec = await anyio.to_thread.run_sync(lambda: _spec(_json_object(body, "the request"), limits), limiter=_PARSING)
     if spec.task == "reduce":
         cnf = spec.input["cnf"].encode(errors="replace")
         await chores.do("READ_FORMULA", {"data": as_text(cnf), "name": "formula"})

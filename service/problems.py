@@ -54,8 +54,16 @@ def _first_fault(error: ValidationError | RequestValidationError) -> str:
     return f"{place:.200}: {cause[0].lower()}{cause[1:]}"
 
 
-async def _answer(_: Request, error: Exception) -> Response:
+def _allowed(request: Request) -> dict[str, str]:
+    """Starlette names the methods of one route only, though a path may have several."""
+    methods = request.app.openapi()["paths"].get(request.scope["route"].path, ["get"])
+    return {"Allow": ", ".join(methods).upper()}
+
+
+async def _answer(request: Request, error: Exception) -> Response:
     match error:
+        case HTTPException(status_code=405):
+            return problem(405, f"this path does not take {request.method}", _allowed(request))
         case HTTPException():
             return problem(error.status_code, error.detail, error.headers)
         case ValidationError() | RequestValidationError():

@@ -42,8 +42,9 @@ class Backing:
     limits: Limits
     closing: Callable[[], bool]
 
-    async def job(self, job_id: str) -> Job:
-        job = await run_in_threadpool(self.runner.store.get, job_id)
+    def job(self, job_id: str) -> Job:
+        """Called on the event loop: reading one row costs less than handing over to a thread."""
+        job = self.runner.store.get(job_id)
         if job is None:
             raise HTTPException(404, f"there is no job {job_id!r:.60}")
         return job
@@ -90,7 +91,7 @@ async def submit_job(request: Request, service: Service) -> Response:
     spec, warnings = await job_from(request, service.chores, service.limits)
     label, max_queued = {"warnings": warnings}, service.limits.max_queue
     job_id = await run_in_threadpool(service.runner.submit, spec, label=label, max_queued=max_queued)
-    return _job_response(await service.job(job_id), 202, {"Location": f"/api/jobs/{job_id}"})
+    return _job_response(service.job(job_id), 202, {"Location": f"/api/jobs/{job_id}"})
 
 
 @router.get("/jobs", responses=refusals(422))
@@ -102,7 +103,7 @@ def list_jobs(service: Service, last: Annotated[int, Query(ge=1, le=1000)] = 100
 @router.get("/jobs/{id}", response_model=JobView, responses=refusals(404, 422))
 async def get_job(job_id: JobId, service: Service) -> Response:
     """The job's state and, once there is one, its best result so far."""
-    return _job_response(await service.job(job_id))
+    return _job_response(service.job(job_id))
 
 
 @router.delete("/jobs/{id}", response_model=JobView, responses=refusals(404, 422))
@@ -110,7 +111,7 @@ async def cancel_job(job_id: JobId, service: Service) -> Response:
     """Cancel the job and wait for it to stop. It keeps its best result; a finished job stays as it is."""
     await run_in_threadpool(service.runner.store.cancel, job_id)
     deadline = time.monotonic() + GRACE + 1
-    while (job := await service.job(job_id)).state not in FINISHED and time.monotonic() < deadline:
+    while (job := service.job(job_id)).state not in FINISHED and time.monotonic() < deadline:
         await anyio.sleep(LOOK_EVERY)
     return _job_response(job)
 
@@ -126,7 +127,7 @@ class EventStream(StreamingResponse):
 )
 async def follow_job(job_id: JobId, service: Service) -> Response:
     """Server-sent events. Each holds the job as `GET` gives it: first as it is, then at each change until it ends."""
-    return EventStream(_events(await service.job(job_id), service), headers={"X-Accel-Buffering": "no"})
+    return EventStream(_events(service.job(job_id), service), headers={"X-Accel-Buffering": "no"})
 
 
 async def _events(job: Job, service: Backing) -> AsyncIterator[str]:
@@ -138,7 +139,7 @@ async def _events(job: Job, service: Backing) -> AsyncIterator[str]:
         if job.state in FINISHED:
             return
         await anyio.sleep(LOOK_EVERY)
-        job = await service.job(job.id)
+        job = service.job(job.id)
 
 
 @router.get(
@@ -150,7 +151,7 @@ async def draw_job(
     job_id: JobId, service: Service, format: Literal["svg", "png", "gif", "pdf", "tex"] = "svg"
 ) -> Response:
     """A picture of the job's result, or of its best so far. A plan is animated, as SVG or GIF."""
-    job = await service.job(job_id)
+    job = service.job(job_id)
     if format == "gif" and job.task != "plan":
         raise HTTPException(422, "format: only a plan has a GIF")
     if job.result_json is None:

@@ -7,7 +7,10 @@ from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from tiltdrain.service.limits import DEFAULT_TIME_LIMIT
 
-Pixel: TypeAlias = Annotated[list[int], Field(min_length=2, max_length=2, description="[x, y]")]
+# One complaint about a list is enough, and a million would cost memory.
+Numbers: TypeAlias = Annotated[list[int], Field(fail_fast=True)]
+Pixel: TypeAlias = Annotated[Numbers, Field(min_length=2, max_length=2, description="[x, y]")]
+Pixels: TypeAlias = Annotated[list[Pixel], Field(fail_fast=True)]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
 TaskName: TypeAlias = Literal["check", "sinks", "solve", "approx", "reduce", "plan"]
 
@@ -36,7 +39,7 @@ class Options(_Strict):
 
 
 class BoardOptions(Options):
-    sinks: list[Pixel] | None = Field(default=None, description="In place of the board's own.")
+    sinks: Pixels | None = Field(default=None, description="In place of the board's own.")
     drop_sinkless: bool = Field(default=False, description="Remove regions without a sink first.")
     model: str = Field(default="FT", description="FT, S1, FT_I or S1_I, with dual- in front for the dual.")
     fill: bool = Field(default=False, description="Fill from the marked pixels instead of draining.")
@@ -58,10 +61,17 @@ class SolveOptions(BoardOptions):
     scale: int = Field(default=1, ge=1, le=10**9)
     seed: Seed = 0
     threads: int | None = Field(default=None, ge=1, le=64)
-    keep_out: list[Pixel] = Field(default=[], description="Pixels on which no obstacle may stand.")
-    costs: list[list[int]] | None = Field(default=None, description="What an obstacle costs on each cell, row by row.")
+    keep_out: Pixels = Field(default=[], description="Pixels on which no obstacle may stand.")
+    costs: Annotated[list[Numbers], Field(fail_fast=True)] | None = Field(
+        default=None, description="What an obstacle costs on each cell, row by row."
+    )
     connected: bool = Field(default=False, description="Each region stays in one piece.")
     no_new_holes: bool = Field(default=False, description="The board gains no hole.")
+
+
+class PlanOptions(BoardOptions):
+    shortest: bool = Field(default=False, description="Go on to search for a shortest plan; for small boards.")
+    seed: Seed = 0
 
 
 class BoardRequest(_Strict):
@@ -91,6 +101,7 @@ class ApproxRequest(BoardRequest):
 
 class PlanRequest(BoardRequest):
     task: Literal["plan"]
+    options: PlanOptions = PlanOptions()
     solution: dict[str, Any] | None = Field(default=None, description="A solve or approx result to apply first.")
 
 

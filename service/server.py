@@ -1,5 +1,6 @@
 """Starting and stopping the service."""
 
+import gc
 import os
 import re
 import signal
@@ -47,7 +48,9 @@ def serve(
     ):
         backing = Backing(runner, chores, limits, closing=lambda: server.should_exit)
         app = create_app(backing, token=token, local=is_loopback(host))
-        server = uvicorn.Server(uvicorn.Config(app, log_level="warning", ws="none", timeout_graceful_shutdown=2))
+        config = uvicorn.Config(app, log_level="warning", ws="none", proxy_headers=False, timeout_graceful_shutdown=2)
+        server = uvicorn.Server(config)
+        gc.freeze()  # or every full collection would stall all requests to walk through the libraries
         on_ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
         server.run([listener])
 

@@ -1,11 +1,14 @@
 // The page's side of the HTTP interface.
 
 // A token arrives after the # of the address, which no request carries, and is then taken off the screen.
-const given = new URLSearchParams(location.hash.slice(1)).get("token");
-if (given) {
+function takeToken() {
+  const given = new URLSearchParams(location.hash.slice(1)).get("token");
+  if (!given) return;
   sessionStorage.setItem("token", given);
   history.replaceState(null, "", location.pathname);
 }
+takeToken();
+window.addEventListener("hashchange", takeToken);
 
 const UNREACHABLE = "the server does not answer; is tiltdrain serve still running?";
 

@@ -29,7 +29,9 @@ export function drawChart(canvas, trace) {
   if (!trace.length) return drawPlaceholder(context, canvas);
   const values = trace.flatMap(({ best, bound }) => [best, bound]).filter((value) => value !== null);
   const [least, most] = [Math.min(...values), Math.max(...values)];
-  const [low, high] = least === most ? [0, most + 1] : [least, most];
+  const instant = least === most; // the two met before the first report, so all there is to show is the bound's rise
+  const [low, high] = instant ? [0, most || 1] : [least, most];
+  const points = instant ? [{ time: 0, best: null, bound: 0 }, ...trace] : trace;
   const end = Math.max(trace.at(-1).time, 0.01);
   const left = context.measureText(number(high)).width + 8;
   const [width, height] = [canvas.clientWidth - left - RIGHT, canvas.clientHeight - TOP - BOTTOM];
@@ -44,16 +46,19 @@ export function drawChart(canvas, trace) {
   context.fillText(seconds(end), left + width, TOP + height + 14);
   Object.assign(context, { textAlign: "left" }).fillText("0 s", left, TOP + height + 14);
 
-  const [best, bound] = ["best", "bound"].map((key) => steps(trace, key, toX, toY));
+  const [best, bound] = ["best", "bound"].map((key) => steps(points, key, toX, toY));
   follow(context, [...best, ...bound.filter(([x]) => x >= best[0]?.[0]).reverse()]);
   Object.assign(context, { fillStyle: `${cssColour("accent")}18` }).fill();
-  for (const [points, colour] of [[bound, cssColour("accent")], [best, cssColour("obstacle")]]) {
-    if (!points.length) continue;
+  for (const [curve, colour] of [
+    [bound, cssColour("accent")],
+    [best, cssColour("obstacle")],
+  ]) {
+    if (!curve.length) continue;
     Object.assign(context, { strokeStyle: colour, fillStyle: colour, lineWidth: 2.5, lineJoin: "round" });
-    follow(context, points);
+    follow(context, curve);
     context.stroke();
     context.beginPath();
-    context.arc(...points.at(-1), 4, 0, 2 * Math.PI);
+    context.arc(...curve.at(-1), 4, 0, 2 * Math.PI);
     context.fill();
   }
 }

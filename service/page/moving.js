@@ -72,7 +72,9 @@ async function fetchPlan() {
   if (trapsOf(board).traps.length && (goal === "fill" || model === "FT")) {
     throw new Error(`no moves can ${goal} a board with a trap; solve it first, or place obstacles`);
   }
-  const pending = jobs.follow(submit({ task: "plan", board: board.toJson(), options: { fill: goal === "fill", model } }));
+  const pending = jobs.follow(
+    submit({ task: "plan", board: board.toJson(), options: { fill: goal === "fill", model } }),
+  );
   show();
   const job = await pending.finally(show);
   if (!job.result) return null;
@@ -94,7 +96,8 @@ async function play() {
 }
 
 function showMoves() {
-  const arrows = (from, to) => [...plan.result.moves.slice(Math.max(from, 0), Math.max(to, 0))].map((m) => ARROWS[m]).join("");
+  const arrows = (from, to) =>
+    [...plan.result.moves.slice(Math.max(from, 0), Math.max(to, 0))].map((m) => ARROWS[m]).join("");
   $("moves").hidden = !plan?.result.moves;
   if (!plan) return;
   say("moves-before", arrows(played - 7, played - 1));
@@ -112,7 +115,11 @@ function show() {
   const reached = count === (filling ? trapsOf(scene.board).pixels : 0);
   const progress = plan ? `Move ${number(played)} of ${number(plan.result.moves.length)}: ` : "";
   const state = reached ? `the board is ${filling ? "full" : "empty"}` : counted(count, "particle");
-  say("tilt-status", progress ? `${progress}${state}.` : `${state[0].toUpperCase()}${state.slice(1)}.`, reached ? "good" : "plain");
+  say(
+    "tilt-status",
+    progress ? `${progress}${state}.` : `${state[0].toUpperCase()}${state.slice(1)}.`,
+    reached ? "good" : "plain",
+  );
 }
 
 const start = reportingTo("tilt-note", play);
@@ -122,11 +129,14 @@ $("play").onclick = () => {
   else start();
   show();
 };
-$("reset-particles").onclick = $("goal").onchange = $("model").onchange = () => {
-  forgetPlan();
-  checkpoint();
-  setParticles(startingParticles());
-};
+$("reset-particles").onclick =
+  $("goal").onchange =
+  $("model").onchange =
+    () => {
+      forgetPlan();
+      checkpoint();
+      setParticles(startingParticles());
+    };
 $("clear-particles").onclick = () => {
   forgetPlan();
   checkpoint();

@@ -158,6 +158,8 @@ function drawAlarms(context, pixels, zoom) {
 /** A pane is { board, particles, motion, labels, alarms, cursor }; only `board` is required. */
 export function drawPane(context, pane, zoom, visible) {
   const { board, particles } = pane;
+  Object.assign(context, { strokeStyle: COLOURS.wall, lineWidth: (2 * FRAME) / zoom, lineJoin: "round" });
+  context.strokeRect(0, 0, board.width, board.height);
   context.imageSmoothingEnabled = zoom < 1;
   context.drawImage(groundOf(board), 0, 0);
   if (zoom >= DETAIL_ZOOM) {
@@ -169,8 +171,6 @@ export function drawPane(context, pane, zoom, visible) {
     drawContentsFar(context, board);
     if (particles) context.drawImage(particlesOn(board, particles), 0, 0);
   }
-  Object.assign(context, { strokeStyle: COLOURS.wall, lineWidth: FRAME / zoom, lineJoin: "round" });
-  context.strokeRect(-FRAME / 2 / zoom, -FRAME / 2 / zoom, board.width + FRAME / zoom, board.height + FRAME / zoom);
   drawMarkers(context, board, zoom);
   drawLabels(context, pane.labels ?? [], zoom, visible);
   drawAlarms(context, pane.alarms ?? [], zoom);

@@ -25,6 +25,13 @@ function optionsFor(board) {
   };
 }
 
+function extended(trace, job) {
+  const latest = isOver(job) && job.result ? { ...job.result, elapsed: job.result.runtime } : job.progress;
+  if (!latest || latest.lower_bound === null) return trace;
+  const time = Math.max(latest.elapsed, trace.at(-1)?.time ?? 0);
+  return [...trace, { time, best: latest.objective, bound: latest.lower_bound }];
+}
+
 async function solve() {
   const bare = scene.board.withObstacles([]);
   requireSink(bare);
@@ -34,14 +41,9 @@ async function solve() {
   let trace = null;
   const finished = jobs.follow(submitted, (job) => {
     if (!trace) checkpoint();
-    trace ??= [];
-    const { result } = job;
-    if (result && result.lower_bound !== null) {
-      const time = Math.max(result.runtime, trace.at(-1)?.time ?? 0);
-      trace = [...trace, { time, best: result.objective, bound: result.lower_bound }];
-    }
+    trace = extended(trace ?? [], job);
     const run = { job, trace, constrained, heard: performance.now() };
-    update({ board: bare.withObstacles(result?.obstacles ?? []), run, particles: null, comparison: null }, "solve");
+    update({ board: bare.withObstacles(job.result?.obstacles ?? []), run, particles: null, comparison: null }, "solve");
   });
   const ticking = setInterval(show, TICK);
   show();
@@ -64,9 +66,11 @@ function outcome({ board, gadgets, run }) {
     const where = result.traps?.length ? ` The ringed trap at ${result.traps[0].pixel.join(", ")} shows why.` : "";
     return [`Infeasible: no placement meets the constraints.${where}`, "error"];
   }
-  const placed = counted(result.obstacles.length, "obstacle") + (board.costs ? ` at cost ${number(result.objective)}` : "");
+  const placed =
+    counted(result.obstacles.length, "obstacle") + (board.costs ? ` at cost ${number(result.objective)}` : "");
   const formula = gadgets ? formulaVerdict(result, gadgets, run) : "";
-  if (result.status === "optimal") return [`Proven optimal in ${seconds(result.runtime)}: ${placed}.${formula}`, "good"];
+  if (result.status === "optimal")
+    return [`Proven optimal in ${seconds(result.runtime)}: ${placed}.${formula}`, "good"];
   return [`Stopped with ${placed}; the optimum is at least ${number(result.lower_bound)}.${formula}`, "warning"];
 }
 
@@ -79,7 +83,8 @@ function show() {
   const now = last && jobs.busy ? [{ ...last, time: last.time + (performance.now() - run.heard) / 1000 }] : [];
   drawChart($("chart"), [...(run?.trace ?? []), ...now]);
   say("solve-status", ...(run && run.job.state !== "failed" ? outcome(scene) : []));
-  if (run && isOver(run.job) && run.job.warnings.length) say("solve-note", run.job.warnings.map(sentence).join(" "), "warning");
+  if (run && isOver(run.job) && run.job.warnings.length)
+    say("solve-note", run.job.warnings.map(sentence).join(" "), "warning");
 }
 
 const start = reportingTo("solve-note", solve);

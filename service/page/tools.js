@@ -29,7 +29,11 @@ function panning(start) {
 }
 
 function drawing() {
-  const stroke = new Stroke(scene, { tool, size: $("brush").valueAsNumber, cost: tool === "cost" ? numberIn("cost") : 1 });
+  const stroke = new Stroke(scene, {
+    tool,
+    size: $("brush").valueAsNumber,
+    cost: tool === "cost" ? numberIn("cost") : 1,
+  });
   let begun = false;
   return (event) => {
     if (!stroke.extendTo(viewport.toBoard(...pointOf(event)))) return;

@@ -13,7 +13,8 @@ function verdict(board) {
   const { traps, stuck, sinks } = trapsOf(board);
   const { obstacles } = tally(board);
   if (!sinks) return ["No sink yet: place one with the Sink tool", "warning"];
-  if (traps.length) return [`Does not drain: ${counted(traps.length, "trap")}, ${counted(stuck, "pixel")} stuck`, "warning"];
+  if (traps.length)
+    return [`Does not drain: ${counted(traps.length, "trap")}, ${counted(stuck, "pixel")} stuck`, "warning"];
   return [obstacles ? `Drains with ${counted(obstacles, "obstacle")}` : "Drains", "good"];
 }
 

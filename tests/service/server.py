@@ -1,7 +1,8 @@
 """A real `tiltdrain serve`, in a process of its own on a free loopback port."""
 
+import functools
+import itertools
 import json
-import random
 import subprocess
 import sys
 import time
@@ -9,18 +10,21 @@ import time
 import httpx
 import psutil
 
+import tiltdrain
+from tiltdrain.formats.json_board import board_to_json
+
+HOLES = 7
 TRAPPED = {"version": 1, "rows": ["##...##", "#.....#", ".......", ".......", "#.....#", "###.###", "###S###"]}
 DRAINING = {"version": 1, "rows": ["S...", "....", "..#."]}
 
 
+@functools.cache
 def endless_solve():
-    """Noise with uneven costs: a solution is found at once, and no proof in any time that a test would wait."""
-    noise = random.Random(1)
-    rows = ["".join(noise.choices(".#", (68, 32), k=120)) for _ in range(120)]
-    rows[60] = "S" + "." * 119
-    costs = [[noise.randint(50, 99) for _ in row] for row in rows]
-    options = {"costs": costs, "drop_sinkless": True, "time_limit": 600, "threads": 1}
-    return {"task": "solve", "board": {"version": 1, "rows": rows}, "options": options}
+    """The pigeonhole formula's board: a solution is found at once, and no proof in any time that a test waits."""
+    seats = [[pigeon * HOLES + hole + 1 for hole in range(HOLES)] for pigeon in range(HOLES + 1)]
+    alone = [[-one, -other] for hole in zip(*seats, strict=True) for one, other in itertools.combinations(hole, 2)]
+    board = board_to_json(tiltdrain.reduce(tiltdrain.Formula(seats + alone)).board)
+    return {"task": "solve", "board": board, "options": {"time_limit": 600, "threads": 1}}
 
 
 def eventually(condition, patience=180):

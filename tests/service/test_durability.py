@@ -48,7 +48,7 @@ def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
 
 def test_a_job_that_crashes_fails_alone(server):
     job_id, behind = server.solving(), server.submit(CHECK)
-    (job_process,) = (process for process in server.descendants() if process.ppid() != server.process.pid)
+    (job_process,) = (job for worker in psutil.Process(server.process.pid).children() for job in worker.children())
     job_process.kill()
     last = server.finished(job_id)
     assert (last["state"], last["failure"]) == ("failed", "crash")
@@ -57,10 +57,8 @@ def test_a_job_that_crashes_fails_alone(server):
 
 
 def test_a_job_past_its_time_limit_fails_alone(server):
-    board = server.http.get("/api/boards/cave?size=400").json()["board"]
-    last = server.finished(
-        server.submit({"task": "approx", "board": board, "options": {"scale": 3, "time_limit": 1e-3}})
-    )
+    board = {"rows": ["S" + "." * 2999] * 3000}
+    last = server.finished(server.submit({"task": "check", "board": board, "options": {"time_limit": 0.001}}))
     assert (last["state"], last["failure"]) == ("failed", "time")
     assert "0.001 s" in last["error"]
     assert not server.result(CHECK)["drainable"]

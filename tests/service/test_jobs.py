@@ -108,7 +108,7 @@ def test_bounds_arrive_live_and_cancelling_keeps_the_best(server):
     assert cancelled["state"] == "cancelled"
     assert list(events)[-1] == cancelled
     assert cancelled["result"]["objective"] <= live["result"]["objective"]
-    board = tiltdrain.drop_sinkless(tiltdrain.parse(job["board"]))
+    board = tiltdrain.parse(job["board"])
     assert tiltdrain.check(board.with_obstacles(cancelled["result"]["obstacles"])).drainable
 
 

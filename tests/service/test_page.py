@@ -161,8 +161,7 @@ def test_solve_then_download_then_play_both_plans(page):
 
 
 def test_stopping_keeps_the_best_and_an_edit_ends_the_solve(page, server):
-    rows = endless_solve()["board"]["rows"]
-    open_board(page, {"rows": rows})
+    open_board(page, endless_solve()["board"])
     page.click("#solve")
     expect(page.locator("#verdict")).to_contain_text("Drains with")
     page.get_by_role("button", name="Stop").click()
@@ -252,3 +251,11 @@ def test_every_example_loads_and_has_a_trap(page):
         page.select_option("#examples", name)
         expect(page.locator("#board-name")).to_contain_text(name)
         expect(page.locator("#verdict")).to_contain_text("Does not drain", timeout=1000)
+
+
+def test_a_token_in_the_address_is_hidden_and_sent_with_requests(page, server):
+    page.goto(f"{server.url}#token=secret")
+    expect(page).to_have_url(server.url)
+    with page.expect_request("**/api/boards/**") as sent:
+        page.select_option("#examples", "Maze")
+    assert sent.value.headers["authorization"] == "Bearer secret"

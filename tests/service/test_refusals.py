@@ -126,6 +126,14 @@ def test_what_is_not_there_is_404(server, path):
     assert server.http.get(path).status_code == 404
 
 
+@pytest.mark.parametrize(
+    ("path", "allowed"), [("/api/jobs", "POST, GET"), ("/api/jobs/1", "GET, DELETE"), ("/", "GET")]
+)
+def test_a_wrong_method_is_told_the_right_ones(server, path, allowed):
+    response = server.http.put(path)
+    assert (response.status_code, response.headers["allow"]) == (405, allowed)
+
+
 def test_a_public_service_has_any_name_but_needs_its_token():
     transport = httpx.ASGITransport(Guard(Response(), token="secret", local=False))
 
