@@ -81,6 +81,8 @@ def solve(
     unknown = Solution(
         status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
     )
+    if export is not None and backend == "auto":
+        backend = "cuts"  # without clingo, whose bounds the exported cuts would not reach
     run = Run(problem, unknown, backend, seed, threads or os.cpu_count() or 1)
     stop = stop or threading.Event()
     answer = run.finish(time_limit, stop, on_progress)

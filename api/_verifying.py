@@ -21,15 +21,15 @@ CHECKING_SECONDS = 600.0
 class Verdict:
     """`problems` says why a solution, or its certificate, is not `valid`; or else that the check ran out of time.
 
-    `lower_bound` is what the certificate has proven. `method` says how: by exact "arithmetic" alone, or with a fresh
-    "solver" run for some part of the board.
+    `lower_bound` is what the certificate has proven. `method` says how: by exact "arithmetic" alone; or, for some
+    part of the board, by a fresh "solver" run on its cuts or by one that follows "reachability" as well.
     """
 
     valid: bool
     proven_optimal: bool
     problems: list[str]
     lower_bound: int | None = None
-    method: Literal["arithmetic", "solver"] | None = None
+    method: Literal["arithmetic", "solver", "reachability"] | None = None
 
     def to_json(self) -> dict[str, Any]:
         return {

@@ -22,9 +22,10 @@ def improve(board: Board, obstacles: list[Pixel], *, seed: int = 0, connected: b
     max_work = search.work + MIN_WORK + MAX_WORK_PER_PIXEL * len(graph.cells)
     idle_stages = 0
     while idle_stages < PATIENCE and search.work < max_work:
-        moves = SWEEPS_PER_STAGE * len(best)
-        while moves > 0:
-            moves = search.advance(moves)
+        for _ in range(SWEEPS_PER_STAGE):
+            centres = search.placement.chosen()
+            while len(centres):
+                centres = search.move(centres)
         found = search.placement.chosen()
         idle_stages += 1
         if len(found) < len(best):

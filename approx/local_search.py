@@ -2,10 +2,9 @@
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import NONE, PixelGraph
+from tiltdrain.approx.pixel_graph import NONE, Ids, PixelGraph
 from tiltdrain.approx.placement import (
     COST,
-    OBSTACLES,
     SLOT,
     STUCK,
     WORK,
@@ -38,13 +37,20 @@ class LocalSearch:
         """A measure of the effort so far that, unlike time, is the same in every run."""
         return int(self.placement.counts[WORK])
 
-    def advance(self, steps: int, target: int = 0) -> int:
-        """Repair the placement if need be, then make up to `steps` moves, for one slice of work at most.
+    def repair(self) -> bool:
+        """Add obstacles for one slice of work, or until the placement drains. False if it is beyond repair."""
+        return self._advance(np.empty(0, np.int32), 0) != NONE
 
-        Stops once it costs no more than `target`. Returns the moves left, or NONE if it cannot be repaired.
+    def move(self, centres: Ids, target: int = 0) -> Ids:
+        """In a draining placement, make a move around each of these obstacles, or until it costs at most `target`.
+
+        Returns those left after one slice of work.
         """
+        return centres[self._advance(centres, target) :]
+
+    def _advance(self, centres: Ids, target: int) -> int:
         self.placement.rewind_clock()
-        return _advance(self.placement, self._notes, self._visited, steps, target)
+        return _advance(self.placement, self._notes, self._visited, centres, target)
 
 
 @compiled_part
@@ -87,18 +93,21 @@ def _drop_suspects(placement: Placement, notes: Notes) -> None:
 
 
 @compiled_in_place
-def _advance(placement: Placement, notes: Notes, visited: Mask, steps: int, target: int) -> int:
-    counts = placement.counts
+def _advance(placement: Placement, notes: Notes, visited: Mask, centres: Ids, target: int) -> int:
+    """One loop for repairing and for moves, because each compiled entry point costs seconds on the first run."""
+    counts, done = placement.counts, 0
     max_work = counts[WORK] + SLICE
     while counts[WORK] <= max_work:
         notes.counts[JOURNAL], notes.counts[SUSPECTS], notes.counts[TABU] = 0, 0, NONE
         is_move, before = counts[STUCK] == 0, counts[COST]
         max_cost, work_limit = wide(NO_LIMIT), max_work
         if is_move:
-            if steps == 0 or before <= target:
-                return 0
-            steps -= 1
-            centre = notes.counts[TABU] = placement.obstacles[steps % counts[OBSTACLES]]
+            while done < len(centres) and placement.pixels[centres[done], SLOT] == NONE:
+                done += 1
+            if done == len(centres) or before <= target:
+                return len(centres)
+            centre = notes.counts[TABU] = centres[done]
+            done += 1
             wanted = 1 if random_below(counts, 4) else 2 + random_below(counts, 4)
             _ruin(placement, notes, visited, wide(centre), wanted)
             max_cost, work_limit = before + 3 * placement.cost[centre], counts[WORK] + 4 * SLICE
@@ -111,4 +120,4 @@ def _advance(placement: Placement, notes: Notes, visited: Mask, steps: int, targ
             settle(placement)
         elif not repaired and counts[WORK] <= max_work:
             return NONE
-    return steps
+    return done

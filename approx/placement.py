@@ -19,7 +19,8 @@ SEGMENT, SINK, SLOT = 4, 6, 7  # SLOT: position in `obstacles`, or NONE
 # Columns of `segments`. The first four come in pairs, one for each end; an arc is 2 * segment + end.
 END, HEAD, NEXT_ARC, PREVIOUS_ARC = 0, 2, 4, 6
 FIRST_ARC_IN, AXIS, WAY_OUT, STUCK_SLOT, IS_PENDING = 8, 9, 10, 11, 12
-STAMP, PARENT, LOW = 13, 14, 15  # scratch for searches
+STAMP, PARENT, LOW = 13, 14, 15  # scratch for searches among stuck segments
+DEPTH = LOW  # of a draining segment: more than that of the one it drains through
 
 # Entries of `counts`.
 OBSTACLES, COST, STUCK, PENDING, SEGMENTS, SPARE, CLOCK, RANDOM, WORK = range(9)
@@ -146,8 +147,13 @@ def _detach(placement: Placement, segment: int) -> None:
         scanned += 1
         counts[WORK] += 1
         while arc != NONE:
-            if segments[arc >> 1, WAY_OUT] == arc & 1:
-                _mark_stuck(placement, arc >> 1)
+            tail, other_side = arc >> 1, 1 - (arc & 1)
+            if segments[tail, WAY_OUT] == arc & 1:
+                other = segments[tail, HEAD + other_side]
+                if segments[other, WAY_OUT] != NONE and segments[other, DEPTH] < segments[tail, DEPTH]:
+                    segments[tail, WAY_OUT] = other_side
+                else:
+                    _mark_stuck(placement, tail)
             arc = segments[arc >> 1, NEXT_ARC + (arc & 1)]
     _unlist_stuck(placement, segment)
     segments[segment, AXIS] = NONE
@@ -233,8 +239,10 @@ def settle(placement: Placement) -> None:
                 size += 1
     counts[PENDING] = scanned = 0
     while scanned < size:
-        _unlist_stuck(placement, wide(queue[scanned]))
-        arc = segments[queue[scanned], FIRST_ARC_IN]
+        segment = wide(queue[scanned])
+        _unlist_stuck(placement, segment)
+        segments[segment, DEPTH] = segments[segments[segment, HEAD + segments[segment, WAY_OUT]], DEPTH] + 1
+        arc = segments[segment, FIRST_ARC_IN]
         scanned += 1
         while arc != NONE:
             if segments[arc >> 1, WAY_OUT] == NONE:

@@ -12,7 +12,11 @@ from tiltdrain.cli.output import NO, UNDECIDED, print_json
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.tilt.board import Board
 
-METHODS = {"arithmetic": "exact arithmetic", "solver": "a fresh solver run"}
+METHODS = {
+    "arithmetic": "exact arithmetic",
+    "solver": "a fresh solver run on the cuts",
+    "reachability": "a fresh solver run on the cuts and on reachability",
+}
 
 
 @takes_board

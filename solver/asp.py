@@ -1,28 +1,33 @@
 """The `asp` back end: clingo, which follows reachability inside its search. It suits thin boards."""
 
 from collections.abc import Callable
+from typing import Any
 
 import clingo
 import numpy as np
-from numpy.typing import NDArray
 
 from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control
+from tiltdrain.solver.control import Control, OutOfEffort
 from tiltdrain.solver.master import Master
 from tiltdrain.tilt.errors import TooLargeError
 
-MAX_COST = 2**31 - 1
+
+def can_count(graph: PixelGraph) -> bool:
+    """Clingo's weights have 32 bits."""
+    return int(graph.cost[graph.cost < KEPT_OUT].sum()) < 2**31
 
 
 class AspMaster:
     """Its solutions always drain. Cuts only help its bound along, or carry constraints on the board's shape."""
 
+    cuts_suffice = False
+
     def __init__(self, graph: PixelGraph, control: Control) -> None:
-        self._control = control
+        self._control, self._cost = control, graph.cost
         self._solver = clingo.Control(["--opt-strategy=usc"], logger=lambda code, message: None)
         self._allowed = np.flatnonzero(graph.cost < KEPT_OUT).astype(np.int32)
-        if graph.cost[self._allowed].max(initial=0) > MAX_COST:
+        if not can_count(graph):
             raise TooLargeError("the costs add up to more than the asp back end can count; use another one")
         with self._solver.backend() as program:
             self._blocked = blocked = [program.add_atom() for _ in graph.sink]
@@ -48,14 +53,18 @@ class AspMaster:
                 self._control.check()
                 program.add_rule([], [-self._blocked[term] if term >= 0 else self._blocked[~term] for term in clause])
 
-    def solve(self, liking: NDArray[np.floating], on_bound: Callable[[int], None]) -> Ids | None:
+    def solve(self, best: Ids | None, on_bound: Callable[[int], None], max_conflicts: int | None = None) -> Ids | None:
         found: list[Ids] = []
 
         def keep(model: clingo.Model) -> None:
             found[:] = [self._allowed[[model.is_true(self._blocked[pixel]) for pixel in self._allowed]]]
 
+        settings: Any = self._solver.configuration.solve
+        settings.solve_limit = "umax" if max_conflicts is None else str(min(max_conflicts, 2**31))
         with self._control.interruptible(self._solver.interrupt):
-            self._solver.solve(on_model=keep, on_unsat=lambda bounds: on_bound(sum(bounds)))
+            outcome = self._solver.solve(on_model=keep, on_unsat=lambda bounds: on_bound(sum(bounds)))
+        if not outcome.exhausted and not (found and not self._cost[found[0]].any()):
+            raise OutOfEffort
         return found[0] if found else None
 
 

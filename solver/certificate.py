@@ -20,7 +20,7 @@ def certify(terms: Terms, standing: Standing, seconds_left: SecondsLeft) -> tupl
     if NOWHERE in found:
         raise AssertionError("the search and the checker split the board differently, which is a bug")
     if standing.blame is not None:
-        return Certificate(0, is_split, [Claim(_top(proof), 0, _cuts(proof), None) for proof in proofs]), parts
+        return Certificate(0, is_split, [Claim(_top(proof), 0, _cuts(proof), "solver") for proof in proofs]), parts
     claims: list[Claim] = []
     is_optimal = standing.best is not None and standing.best[0] == standing.bound
 
@@ -28,7 +28,12 @@ def certify(terms: Terms, standing: Standing, seconds_left: SecondsLeft) -> tupl
         proof = found[part]
         if proof.bound <= base:
             return 0
-        claim = Claim(_top(proof), proof.bound - base, _cuts(proof), None)
+        claim = Claim(
+            _top(proof),
+            proof.bound - base,
+            _cuts(proof),
+            "solver" if proof.cuts_suffice else "reachability",
+        )
         claim = trimmed(claim, parts.price, seconds_left, may_weaken=part == MAIN and not is_optimal)
         claims.append(claim._replace(bound=base + claim.bound))
         return claim.bound

@@ -23,7 +23,7 @@ def trimmed(claim: Claim, price: Numbers, seconds_left: SecondsLeft, *, may_weak
     if packed.bound == claim.bound:
         return packed
     with suppress(OutOfTime):
-        if seconds_left() > literals / LITERALS_A_SECOND:
+        if claim.cuts and seconds_left() > literals / LITERALS_A_SECOND:
             return _by_linear_program(claim, price, seconds_left, is_small=literals <= FEW_LITERALS)
     is_too_long = literals > LITERALS_A_SECOND * (seconds_left() + 0.5)
     return packed if may_weaken and is_too_long else claim
@@ -40,7 +40,7 @@ def _packed(claim: Claim, price: Numbers) -> Claim:
             total += weight
     for cut in weighted:
         price[cut.some_blocked] += cut.weight
-    return Claim(claim.top, total, weighted, 1)
+    return Claim(claim.top, total, weighted, "arithmetic")
 
 
 def _by_linear_program(claim: Claim, price: Numbers, seconds_left: SecondsLeft, is_small: bool) -> Claim:
@@ -54,7 +54,7 @@ def _by_linear_program(claim: Claim, price: Numbers, seconds_left: SecondsLeft, 
         raise OutOfTime
     if relaxed.fun > claim.bound - 1 and (weighted := _rounded(claim, -relaxed.ineqlin.marginals, price)):
         return weighted
-    if is_small:
+    if is_small or claim.method == "reachability" or seconds_left() <= 0:
         return claim
     # The cuts that the relaxation only just satisfies are nearly always enough for whole numbers too.
     is_kept: Mask = relaxed.slack < 0.01
@@ -91,5 +91,5 @@ def _rounded(claim: Claim, weights: NDArray[np.float64], price: Numbers) -> Clai
         if sum(cut.weight for cut in cuts) <= (claim.bound - 1) * denominator:
             continue
         if dual_bound(cuts, denominator, price) >= claim.bound:
-            return claim._replace(cuts=cuts, denominator=denominator)
+            return claim._replace(cuts=cuts, method="arithmetic", denominator=denominator)
     return None

@@ -1,7 +1,7 @@
 """A certificate, and its form as JSON. A cell is numbered in reading order here, and is [x, y] in the file."""
 
 from collections.abc import Mapping
-from typing import Any, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import numpy as np
 
@@ -11,6 +11,9 @@ from tiltdrain.tilt.board import Board
 FORMAT, VERSION = "tiltdrain-certificate", 1
 MAX_LITERALS = 50_000_000
 MAX_WEIGHT = 2**64
+
+Method: TypeAlias = Literal["arithmetic", "solver", "reachability"]
+METHODS: tuple[Method, ...] = get_args(Method)
 
 
 class Cut(NamedTuple):
@@ -28,7 +31,8 @@ class Claim(NamedTuple):
     top: int | None  # None for the main part
     bound: int
     cuts: list[Cut]
-    denominator: int | None  # of the cuts' dual weights; None if the bound takes a solver run
+    method: Method
+    denominator: int = 1  # of the cuts' dual weights
 
 
 class Certificate(NamedTuple):
@@ -49,6 +53,7 @@ def to_json(certificate: Certificate, board: Board) -> dict[str, Any]:
         {
             "top": None if claim.top is None else pixel(claim.top),
             "bound": claim.bound,
+            "method": claim.method,
             "denominator": claim.denominator,
             "cuts": list(map(cut_json, claim.cuts)),
         }
@@ -92,12 +97,15 @@ class _Reader:
         self._width, self._height, self._literals = board.width, board.height, 0
 
     def claim(self, part: Mapping[str, Any]) -> Claim:
-        top, denominator = part.get("top"), part.get("denominator")
+        top, method = part.get("top"), part.get("method")
+        if method not in METHODS:
+            raise Rejected(f"a part's method must be one of {', '.join(METHODS)}, not {method!r:.40}")
         return Claim(
             None if top is None else self._cell(top),
             _whole(part.get("bound"), "a part's bound", 0, FORBIDDEN - 1),
             [self._cut(cut) for cut in _items(part, "cuts", dict)],
-            None if denominator is None else _whole(denominator, "a denominator", 1, MAX_WEIGHT),
+            method,
+            _whole(part.get("denominator"), "a denominator", 1, MAX_WEIGHT),
         )
 
     def _cut(self, cut: Mapping[str, Any]) -> Cut:

@@ -9,6 +9,10 @@ class Stopped(Exception):
     """Unwinds a search that was told to stop. What it had reported stays true."""
 
 
+class OutOfEffort(Exception):
+    """A solver has used up the conflicts that it was allowed."""
+
+
 class Control:
     def __init__(self) -> None:
         self.is_stopped = False

@@ -91,6 +91,7 @@ class Engine:
         if search is None:
             search = PartSearch(part.graph, self._rules(top, part), self._means)
             if earlier is not None:
+                search.cuts_suffice = earlier.search.cuts_suffice
                 search.cuts, search.bound = earlier.search.cuts, max(0, earlier.bound - part.base_cost)
                 if earlier.search.incumbent.obstacles is not None:
                     search.incumbent.offer(earlier.search.incumbent.obstacles)
@@ -142,4 +143,4 @@ class Engine:
     def _proof(self, top: int, task: Task) -> PartProof:
         cells, (clauses, witnesses) = task.part.graph.cells, task.search.cuts
         link = None if top == NONE else (int(cells[-1]), int(self._graph.cells[top]))
-        return PartProof(link, task.bound, Cuts(clauses.renamed(cells), cells[witnesses]))
+        return PartProof(link, task.bound, Cuts(clauses.renamed(cells), cells[witnesses]), task.search.cuts_suffice)

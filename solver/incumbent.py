@@ -6,8 +6,11 @@ from functools import cached_property
 import numpy as np
 
 from tiltdrain.approx.local_search import LocalSearch
-from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
+from tiltdrain.approx.pixel_graph import KEPT_OUT, Ids, PixelGraph
+from tiltdrain.approx.placement import flip_all
+from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.control import Control
+from tiltdrain.solver.exchanges import gainful_exchanges
 from tiltdrain.solver.shape_rules import ShapeRule
 
 SWEEPS = 3
@@ -35,29 +38,60 @@ class Incumbent:
             self.obstacles, self.cost = obstacles, cost
         return cost < before
 
-    def improve(self, bound: int, start: Ids | None = None, sweeps: int = SWEEPS) -> bool:
-        """Search on from `start`, which need not drain, or else from the best solution. True if that got better."""
-        placement = self._search.placement
-        start = self.obstacles if start is None else start
-        if start is not None:
-            placement.load(start)
-        if not self._advance(0, bound) or not self._advance(sweeps * len(placement.chosen()), bound):
+    def start(self) -> None:
+        if self.obstacles is None and self._repair():
+            self._offer_placement()
+
+    def adopt(self, proposal: Ids, clauses: Clauses, bound: int) -> bool:
+        """Repair a solution of the clauses, and take over what is better in it. True if anything is."""
+        placement, before = self._search.placement, self.cost
+        known = proposal[:0] if self.obstacles is None else self.obstacles
+        placement.load(proposal)
+        if not self._repair():
             return False
+        for _ in range(SWEEPS):
+            self._move(np.setdiff1d(placement.chosen(), known), bound)
+        found = self._offer_placement()
+        if found is not None and len(known):
+            self._combine(known, found, clauses)
+        return self.cost < before
+
+    def _combine(self, old: Ids, new: Ids, clauses: Clauses) -> None:
+        """A solution that is no better on the whole can still be better in places."""
+        exchanges, placement = gainful_exchanges(old, new, clauses, self._graph.cost), self._search.placement
+        if exchanges:
+            placement.load(old)
+            for exchange in exchanges:
+                self._control.check()
+                flip_all(placement, exchange)
+                if not placement.drains():
+                    flip_all(placement, exchange)
+            self._offer_placement()
+
+    def _offer_placement(self) -> Ids | None:
+        """Add what the rules on the board's shape call for, and offer the result if there is one."""
+        placement = self._search.placement
         for _ in range(MAX_MENDS):
             obstacles = placement.chosen()
             missing = np.concatenate([obstacles[:0], *(rule.mend(obstacles) for rule in self._rules)])
             if not len(missing):
-                return self.offer(obstacles)
+                self.offer(obstacles)
+                return obstacles
             if self._graph.cost[missing].max() >= KEPT_OUT:
                 break
             placement.load(np.union1d(obstacles, missing))
-            if not self._advance(0, bound):
+            if not self._repair():
                 break
-        return False
+        return None
 
-    def _advance(self, moves: int, bound: int) -> bool:
-        while (moves := self._search.advance(moves, bound)) != NONE:
-            if moves == 0 and self._search.placement.drains():
-                return True
+    def _repair(self) -> bool:
+        while not self._search.placement.drains():
             self._control.check()
-        return False
+            if not self._search.repair():
+                return False
+        return True
+
+    def _move(self, centres: Ids, bound: int) -> None:
+        while len(centres):
+            self._control.check()
+            centres = self._search.move(centres, bound)

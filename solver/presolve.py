@@ -18,10 +18,12 @@ class Kernel(NamedTuple):
     clauses: Clauses
 
 
-def presolve(clauses: Clauses, cost: Costs, liking: NDArray[np.floating]) -> Kernel | None:
-    """None if the clauses contradict each other. Between equally good pixels, the one with more `liking` stays."""
+def presolve(clauses: Clauses, cost: Costs, liked: Ids | None = None) -> Kernel | None:
+    """None if the clauses contradict each other. Between equally good pixels, a `liked` one stays."""
     clauses, pixels = renumbered(clauses, len(cost))
-    cost, liking = cost[pixels], liking[pixels]
+    # Other ties are scattered: neighbours in reading order tend to fail for the same reason.
+    liking = (pixels * 0.6180339887) % 1 + np.isin(pixels, [] if liked is None else liked)
+    cost = cost[pixels]
     is_forced = np.zeros(len(pixels), np.bool_)
     while clauses.size:
         before = len(clauses.literals)
@@ -51,6 +53,19 @@ def renumbered(clauses: Clauses, size: int) -> tuple[Clauses, Ids]:
     number[pixels] = np.arange(len(pixels))
     number[~pixels] = ~number[pixels]
     return Clauses(number[clauses.literals], clauses.starts), pixels
+
+
+def block_labels(clauses: Clauses, size: int) -> Ids:
+    """A number for each clause, the same for those that a chain of shared pixels connects."""
+    from scipy.sparse import csr_array
+    from scipy.sparse.csgraph import connected_components
+
+    if not clauses.size:
+        return np.empty(0, np.int32)
+    starts = np.append(clauses.starts, np.full(size, clauses.starts[-1]))
+    entries = np.ones(len(clauses.literals)), clauses.pixels() + clauses.size, starts
+    labels: Ids = connected_components(csr_array(entries, shape=(clauses.size + size,) * 2), directed=False)[1]
+    return labels[: clauses.size]
 
 
 def undominated(clauses: Clauses, cost: Costs, liking: NDArray[np.floating]) -> Mask:

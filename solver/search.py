@@ -5,9 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import PixelGraph
+from tiltdrain.approx.pixel_graph import Ids, PixelGraph
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.control import Control
+from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.incumbent import Incumbent
 from tiltdrain.solver.master import Master
 from tiltdrain.solver.separator import Separator
@@ -26,7 +27,7 @@ class Means(NamedTuple):
 class PartSearch:
     def __init__(self, graph: PixelGraph, rules: Sequence[ShapeRule], means: Means) -> None:
         self.graph, self.cuts, self.bound = graph, Cuts.none(), 0
-        self.is_infeasible = False
+        self.is_infeasible, self.cuts_suffice = False, True
         self.incumbent = Incumbent(graph, rules, means.seed, means.control)
         self._rounds = self._search(rules, means)
 
@@ -45,12 +46,19 @@ class PartSearch:
 
     def _search(self, rules: Sequence[ShapeRule], means: Means) -> Iterator[None]:
         graph, incumbent = self.graph, self.incumbent
-        incumbent.improve(self.bound, sweeps=0)
+        incumbent.start()
         yield
         separator, master = Separator(graph), means.backend(graph, means.control)
         master.add(self.cuts.clauses)
-        noise = np.random.default_rng(means.seed).random(len(graph.sink), np.float32)
         proposal = np.empty(0, np.int32)
+        latest_gain = next_try = 0
+
+        def raise_bound(bound: int) -> None:
+            if bound > self.bound:
+                self.cuts_suffice &= master.cuts_suffice
+                self.bound = bound
+                means.on_bound(bound)
+
         for number in range(2**62):
             means.control.check()
             cuts = _shortest(separator.separate(proposal))
@@ -61,20 +69,35 @@ class PartSearch:
                 return
             self.cuts = self.cuts.joined(cuts)
             master.add(cuts.clauses)
-            liking = noise.copy()
-            liking[[] if incumbent.obstacles is None else incumbent.obstacles] = 2
-            answer = master.solve(liking, means.on_bound)
+            answer = master.solve(incumbent.obstacles, raise_bound)
             if answer is None:
                 self.is_infeasible = True
                 return
-            proposal = answer
-            self.bound = max(self.bound, graph.cost_of(proposal))
-            if not self.is_closed:
-                incumbent.improve(self.bound, proposal if number % 2 else None)
+            raise_bound(graph.cost_of(answer))
+            separator.placement.load(answer)
+            if separator.placement.drains() and not any(len(rule.mend(answer)) for rule in rules):
+                incumbent.offer(answer)
+                return
+            proposal = self._near_best(answer)
+            if not self.is_closed and number >= next_try:
+                # The longer the local search has not helped, the more rounds it sits out.
+                if incumbent.adopt(proposal, self.cuts.clauses, self.bound):
+                    latest_gain = number
+                    proposal = self._near_best(proposal)
+                next_try = number + 1 + (number - latest_gain) // 3
             yield
+
+    def _near_best(self, proposal: Ids) -> Ids:
+        """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
+        best = self.incumbent.obstacles
+        if best is None or self.graph.cost_of(proposal) >= self.incumbent.cost:
+            return proposal
+        return exchanged(best, gainful_exchanges(best, proposal, self.cuts.clauses, self.graph.cost))
 
 
 def _shortest(cuts: Cuts) -> Cuts:
     """Very long cuts slow the master down, and the pixels chosen for short ones mostly satisfy them anyway."""
     lengths = cuts.clauses.lengths
-    return cuts.select(lengths <= max(SHORT_CUT, 4 * np.median(lengths))) if len(lengths) else cuts
+    return (
+        cuts.select(lengths <= max(SHORT_CUT, 4 * np.quantile(lengths, 0.5, method="lower"))) if len(lengths) else cuts
+    )

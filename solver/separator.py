@@ -32,14 +32,17 @@ from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
-AS_PLACED, SOFT, HARD = range(3)  # HARD: found to open a way to a sink if it were soft
-TRAIL, TOUCHED, CUTS, STEPS = range(4)
+# HARD: would open a way to a sink if it were soft. UNDECIDED: stays hard because finding out took too long.
+AS_PLACED, SOFT, HARD, UNDECIDED = range(4)
+TRAIL, TOUCHED, CUTS, STEPS, MAX_TRAIL = range(5)
+TUNE = dict(depth=2, back=4, own=4, reach=500, hard=2)
 
 
 class Scratch(NamedTuple):
     inside: Mask  # by state: in the closed set
-    cut_off: Mask  # by state: reaches no sink, even with every obstacle soft
+    basin: Ids  # by state, while back cuts are sought: a number that all states of one closed set share, or 0
     role: NDArray[np.uint8]
+    was_hard: Mask  # by pixel: in the first cut of some trap
     trail: Ids  # the states inside, in the order of entry
     touched: Ids  # the pixels whose role is set
     literals: Ids
@@ -51,14 +54,19 @@ class Separator:
     def __init__(self, graph: PixelGraph, depth: int = 8, back_depth: int = 4) -> None:
         """`depth` and `back_depth` say how many nested cuts to look for from each trap, and from the sinks."""
         size = len(graph.sink)
-        room = 4 * size + 4096
+        room = 16 * size + 4096
         self.placement = empty_placement(graph)
         self._depths = depth, back_depth
         self._states = np.empty(2 * size, np.int32)
         self._scratch = Scratch(
-            *(np.zeros(2 * size, np.bool_), np.zeros(2 * size, np.bool_), np.zeros(size, np.uint8)),
+            *(
+                np.zeros(2 * size, np.bool_),
+                np.zeros(2 * size, np.int32),
+                np.zeros(size, np.uint8),
+                np.zeros(size, np.bool_),
+            ),
             *(np.empty(2 * size, np.int32), np.empty(size, np.int32), np.empty(room, np.int32)),
-            *(np.zeros((room // 2, 3), np.int64), np.zeros(4, np.int64)),
+            *(np.zeros((room // 2, 3), np.int64), np.zeros(5, np.int64)),
         )
 
     @property
@@ -71,8 +79,14 @@ class Separator:
         scratch, (depth, back_depth) = self._scratch, self._depths
         scratch.counts[CUTS] = 0
         seeds = self._states[: _list_traps(self.placement, self._states)].copy()
-        _forward_cuts(self.placement, scratch, seeds, depth)
-        _back_cuts(self.placement, scratch, seeds, self._states, back_depth)
+        scratch.counts[MAX_TRAIL] = len(self._states)
+        _forward_cuts(self.placement, scratch, seeds, TUNE["depth"], TUNE["reach"])
+        if len(seeds) > 1:
+            _back_cuts(self.placement, scratch, seeds, self._states, TUNE["own"], True)
+        if scratch.was_hard[obstacles].any():
+            _back_cuts(self.placement, scratch, seeds, self._states, TUNE["hard"], False)
+            scratch.was_hard[obstacles] = False
+        _back_cuts(self.placement, scratch, seeds, self._states, TUNE["back"], False)
         ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
         is_first = np.zeros(len(ends) - 1, np.bool_)
         is_first[np.unique(hashes[1:], return_index=True)[1]] = True
@@ -157,6 +171,8 @@ def _close(placement: Placement, scratch: Scratch, scanned: int) -> bool:
         pixel, axis = state >> 1, state & 1
         scanned += 1
         scratch.counts[STEPS] += 1
+        if scratch.counts[TRAIL] > scratch.counts[MAX_TRAIL]:
+            return False
         if pixels[pixel, SLOT] == NONE and placement.segments[pixels[pixel, SEGMENT + axis], WAY_OUT] != NONE:
             return False
         for direction in range(2 * axis, 2 * axis + 2):
@@ -167,8 +183,8 @@ def _close(placement: Placement, scratch: Scratch, scanned: int) -> bool:
             if pixels[pixel, SINK]:
                 return False
             _enter(scratch, state ^ 1)
-        elif scratch.cut_off[state ^ 1] and not pixels[pixel, SINK]:  # a back cut takes in all that it can
-            _enter(scratch, state ^ 1)
+        elif scratch.basin[state] and scratch.basin[state ^ 1] == scratch.basin[state] and not pixels[pixel, SINK]:
+            _enter(scratch, state ^ 1)  # a back cut takes in all that it can
     return True
 
 
@@ -189,8 +205,8 @@ def _soften(placement: Placement, scratch: Scratch) -> None:
                 if pixels[obstacle, side] != NONE and scratch.inside[2 * pixels[obstacle, side] + (side >> 1)]:
                     _enter(scratch, 2 * obstacle + (side >> 1))
             if not _close(placement, scratch, size):
+                scratch.role[obstacle] = HARD if scratch.counts[TRAIL] <= scratch.counts[MAX_TRAIL] else UNDECIDED
                 _retreat(scratch, size)
-                scratch.role[obstacle] = HARD
 
 
 @compiled_part
@@ -225,17 +241,21 @@ def _emit(placement: Placement, scratch: Scratch, first: int) -> None:
                 end += 1
         elif in_core and pixels[pixel, SLOT] == NONE and scratch.role[pixel] != SOFT:
             dearest = pixel if cost[pixel] > cost[dearest] or scratch.role[dearest] == SOFT else dearest
+        for direction in range(2 * (state & 1), 2 * (state & 1) + 2):
+            obstacle = wide(pixels[pixel, direction])
+            if obstacle != NONE and _blocks(pixels, scratch, obstacle) and not scratch.inside[2 * obstacle]:
+                scratch.inside[2 * obstacle] = True  # borrowed, to list it once
+                literals[end] = ~obstacle
+                end += 1
     if witness == NONE:  # without an exit in the core, the core could be filled in
         witness = dearest
         if cost[dearest] < KEPT_OUT:
             literals[end] = dearest
             end += 1
-    for index in range(scratch.counts[TOUCHED]):
-        if scratch.role[scratch.touched[index]] == HARD:
-            literals[end] = ~scratch.touched[index]
-            end += 1
     key = 0
     for index in range(start, end):
+        if literals[index] < 0:
+            scratch.inside[2 * ~literals[index]] = False
         mixed = (literals[index] + 0x1234567) * 0x2545F4914F6CDD1D
         key += (mixed ^ mixed >> 29) * (mixed >> 32 | 1)
     scratch.counts[CUTS] += 1
@@ -255,57 +275,70 @@ def _open_exits(scratch: Scratch, first_cut: int) -> bool:
 
 
 @compiled_in_place
-def _forward_cuts(placement: Placement, scratch: Scratch, seeds: Ids, depth: int) -> None:
-    size, begun, zero = len(placement.pixels), scratch.counts[STEPS], wide(0)
+def _forward_cuts(placement: Placement, scratch: Scratch, seeds: Ids, depth: int, reach: int) -> None:
+    size, zero = len(placement.pixels), wide(0)
     for index in range(len(seeds)):
         _enter(scratch, wide(seeds[index]))
-        allowance = (index + 1) * (8 * size + 100_000) // len(seeds)  # nesting must not make a round quadratic
-        for _ in range(depth):
+        for level in range(depth):
             if not _close(placement, scratch, zero):
                 break
+            scratch.counts[MAX_TRAIL] = 3 * scratch.counts[TRAIL] + reach
             _soften(placement, scratch)
+            scratch.counts[MAX_TRAIL] = scratch.counts[TRAIL] + reach
+            for place in range(scratch.counts[TOUCHED] if level == 0 else 0):
+                scratch.was_hard[scratch.touched[place]] |= scratch.role[scratch.touched[place]] == HARD
             cut = scratch.counts[CUTS]
             _emit(placement, scratch, zero)
-            if scratch.counts[STEPS] - begun > allowance or not _open_exits(scratch, cut):
+            if not _open_exits(scratch, cut):
                 break
+        scratch.counts[MAX_TRAIL] = 2 * size
         _retreat(scratch, zero)
         _forget_roles(scratch)
 
 
 @compiled_part
-def _release(placement: Placement, scratch: Scratch, states: Ids, count: int) -> int:
-    """Drop from the first `count` states, and from `cut_off`, those with a way to a sink. Return how many stay."""
-    pixels, cut_off, stack, kept = placement.pixels, scratch.cut_off, scratch.trail, 0
+def _relabel(pixels: Ids, scratch: Scratch, start: int, label: int) -> None:
+    """Move a state, and all of its basin that leads to it, to another basin."""
+    basin, stack, height = scratch.basin, scratch.trail, 1
+    old = basin[start]
+    stack[0], basin[start] = start, label
+    while height:
+        height -= 1
+        state = wide(stack[height])
+        for way in range(3):
+            before = state ^ 1
+            if way < 2:
+                before = 2 * pixels[state >> 1, 2 * (state & 1) + way] + (state & 1)
+            if before >= 0 and basin[before] == old and (way < 2 or _can_stop(pixels, scratch, before)):
+                stack[height], basin[before] = before, label
+                height += 1
+
+
+@compiled_part
+def _release(pixels: Ids, scratch: Scratch, states: Ids, count: int) -> int:
+    """Drop each of the first `count` states that leads out of its basin. Return how many stay."""
+    basin, kept = scratch.basin, 0
     for index in range(count):
         state = wide(states[index])
-        is_free = _can_stop(pixels, scratch, state) and (pixels[state >> 1, SINK] != 0 or not cut_off[state ^ 1])
-        for direction in range(2 * (state & 1), 2 * (state & 1) + 2):
-            beside = pixels[state >> 1, direction]
-            is_free |= beside != NONE and not cut_off[2 * beside + (state & 1)]
-        height = 1 if is_free and cut_off[state] else 0
-        stack[0] = state
-        cut_off[state] &= not is_free
-        while height:
-            height -= 1
-            state = wide(stack[height])
-            for way in range(3):
-                before = state ^ 1
-                if way < 2:
-                    before = 2 * pixels[state >> 1, 2 * (state & 1) + way] + (state & 1)
-                if before >= 0 and cut_off[before] and (way < 2 or _can_stop(pixels, scratch, before)):
-                    cut_off[before] = False
-                    stack[height] = before
-                    height += 1
+        own = basin[state]
+        if own:
+            leaks = (pixels[state >> 1, SINK] != 0 or basin[state ^ 1] != own) and _can_stop(pixels, scratch, state)
+            for direction in range(2 * (state & 1), 2 * (state & 1) + 2):
+                beside = pixels[state >> 1, direction]
+                leaks |= beside != NONE and basin[2 * beside + (state & 1)] != own and not scratch.was_hard[beside]
+            if leaks:
+                _relabel(pixels, scratch, state, wide(0))
     for index in range(count):
         states[kept] = states[index]
-        kept += cut_off[states[index]]
+        kept += basin[states[index]] != 0
     scratch.counts[STEPS] += count
     return kept
 
 
 @compiled_in_place
-def _back_cuts(placement: Placement, scratch: Scratch, seeds: Ids, states: Ids, depth: int) -> None:
-    pixels, count = placement.pixels, 0
+def _back_cuts(placement: Placement, scratch: Scratch, seeds: Ids, states: Ids, depth: int, by_trap: bool) -> None:
+    """With all obstacles soft: cuts around all that reaches no sink or, `by_trap`, that reaches one trap only."""
+    pixels, basin, count = placement.pixels, scratch.basin, 0
     for index in range(placement.counts[STUCK]):
         axis, pixel = placement.segments[placement.stuck[index], AXIS], placement.segments[placement.stuck[index], END]
         while is_open(pixels, pixel):
@@ -313,22 +346,29 @@ def _back_cuts(placement: Placement, scratch: Scratch, seeds: Ids, states: Ids, 
             count += 1
             pixel = pixels[pixel, 2 * axis + 1]
     for index in range(placement.counts[OBSTACLES]):
-        _assign(scratch, wide(placement.obstacles[index]), wide(SOFT))
-        states[count], states[count + 1] = 2 * placement.obstacles[index], 2 * placement.obstacles[index] + 1
-        count += 2
+        obstacle = wide(placement.obstacles[index])
+        if not scratch.was_hard[obstacle]:
+            _assign(scratch, obstacle, wide(SOFT))
+            states[count], states[count + 1] = 2 * obstacle, 2 * obstacle + 1
+            count += 2
     for index in range(count):
-        scratch.cut_off[states[index]] = True
+        basin[states[index]] = 1
+    for index in range(len(seeds) if by_trap else 0):
+        if basin[seeds[index]] == 1:
+            _relabel(pixels, scratch, wide(seeds[index]), 2 + index)
     for _ in range(depth):
-        count, cut = _release(placement, scratch, states, count), scratch.counts[CUTS]
+        count, cut = _release(pixels, scratch, states, count), scratch.counts[CUTS]
         for index in range(len(seeds)):
             first = scratch.counts[TRAIL]
-            if scratch.cut_off[seeds[index]] and not scratch.inside[seeds[index]]:
+            if basin[seeds[index]] == (2 + index if by_trap else 1) and not scratch.inside[seeds[index]]:
                 _enter(scratch, wide(seeds[index]))
-                _close(placement, scratch, first)
-                _emit(placement, scratch, first)
+                if _close(placement, scratch, first):
+                    _emit(placement, scratch, first)
+                if by_trap:  # two such sets can cross on a pixel, which is in the core of neither
+                    _retreat(scratch, first)
         _retreat(scratch, wide(0))
         if not _open_exits(scratch, cut):
             break
     for index in range(count):
-        scratch.cut_off[states[index]] = False
+        basin[states[index]] = 0
     _forget_roles(scratch)
