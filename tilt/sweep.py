@@ -1,4 +1,4 @@
-"""Questions about many axis-parallel spans at once, in O(log n) array passes and linear memory.
+"""Questions about many axis-parallel spans at once, in O(log n) linear passes over arrays.
 
 The spans form a segment tree, which is built and asked one level at a time and never held whole.
 """
@@ -63,43 +63,54 @@ def distinct(keys: Ints, order: Ints) -> tuple[Ints, Ints]:
     return ascending[is_new], places
 
 
-def _levels(spans: Spans, along: Ints) -> Iterator[tuple[Ints, Ints, Ints, Ints]]:
-    """For each level of the tree: its (node, span) keys in order, between two sentinels; the questions whose node
-    holds a span; their nodes, as keys; and where those nodes begin among the keys."""
-    count = len(spans.line)
-    span_ends = np.concatenate([spans.start, spans.stop])
-    marks, ranks = distinct(span_ends, _order(span_ends))
-    low, high, span = ranks[:count] + 1, ranks[count:] + 1, np.arange(count)
-    node, nodes = np.searchsorted(marks, along, "right"), len(marks) + 1
-    sentinels = np.array([-1, 1 << 62])
-    while len(span):
-        at_low, at_high = np.flatnonzero(low & 1), np.flatnonzero(high & 1)
-        holders = np.concatenate([low[at_low], high[at_high] - 1])
-        keys = np.concatenate([pack(holders, span[np.concatenate([at_low, at_high])]), sentinels])
-        keys.sort()
-        held = np.bincount(holders, minlength=nodes)
-        asked = np.flatnonzero(held[node])
-        asked_node = node[asked]
-        yield keys, asked, asked_node << _SHIFT, (np.cumsum(held) - held + 1)[asked_node]
-        low, high, node, nodes = (low + 1) >> 1, high >> 1, node >> 1, (nodes + 1) >> 1
-        unfinished = np.flatnonzero(low < high)
-        low, high, span = low[unfinished], high[unfinished], span[unfinished]
+def _count_below(ascending: Ints, numbers: Ints) -> Ints:
+    """For each of `numbers`. Binary searches in order hit the cache, which repays the sorting."""
+    order, counts = _order(numbers), np.empty_like(numbers)
+    counts[order] = np.searchsorted(ascending, numbers[order])
+    return counts
+
+
+def _sums_before(flags: NDArray[np.bool_]) -> NDArray[np.int32]:
+    sums = np.zeros(len(flags) + 1, np.int32)
+    np.cumsum(flags, out=sums[1:])
+    return sums
+
+
+def _levels(spans: Spans, along: Ints, cuts: list[Ints]) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
+    """For each level of the tree, the spans that it stores, by node and then by number; and for each question, where
+    the span numbers in `cuts` fall among those of the question's node.
+
+    A span is stored beside the paths to its two ends, below their fork. The ends go down the tree together, split
+    stably by one bit at each level, and a question follows by counting. So no level sorts or searches.
+    """
+    span_ends = np.column_stack([spans.start, spans.stop]).ravel()
+    marks, leaves = distinct(span_ends, _order(span_ends))
+    leaves[1::2] += 1  # now a span covers the leaves strictly between its two
+    below_fork = (1 << (np.frexp(leaves[::2] ^ leaves[1::2])[1] - 1)) - 1
+    stored_at = np.column_stack([~leaves[::2] & below_fork, leaves[1::2] & below_fork]).ravel()  # a bit for each level
+    ends = np.array([leaves, stored_at, np.arange(len(leaves)) >> 1], np.int32)
+    asked_leaf, places = _count_below(marks, along + 1).astype(np.int32), 2 * np.array(cuts, np.int32)
+    for level in reversed(range(len(marks).bit_length())):
+        goes_left = (ends[0] & (1 << level)) == 0
+        ends = ends.take(np.concatenate([np.flatnonzero(goes_left), np.flatnonzero(~goes_left)]), axis=1)
+        left_before = _sums_before(goes_left)
+        in_left = left_before.take(places)
+        in_right = places - in_left + left_before[-1]
+        swap = (in_right - in_left) * ((asked_leaf >> level) & 1)
+        places = in_left + swap
+        if (stored := (ends[1] & (1 << level)) != 0).any():
+            yield ends[2].compress(stored), _sums_before(stored).take(in_right - swap)
 
 
 def surroundings(spans: Spans, along: Ints, across: Ints) -> Surroundings:
     """Look both ways from each point, which lies at `along` on the line `across`."""
-    order = order_of_pairs(along, across)  # so that one binary search follows the path of the last
-    rank = np.searchsorted(spans.line, across[order], "right")
-    before, after, passed = np.full(len(rank), -1), np.full(len(rank), len(spans.line)), np.zeros(len(rank), np.int64)
-    for keys, asked, node, first in _levels(spans, along[order]):
-        place = np.searchsorted(keys, node + rank[asked])
-        # A key of another node comes out far below 0 or far above every span, and so never wins.
-        before[asked] = np.maximum(before[asked], keys[place - 1] - node)
-        after[asked] = np.minimum(after[asked], keys[place] - node)
-        passed[asked] += place - first
-    for answers in (before, after, passed):
-        answers[order] = answers.copy()
-    return Surroundings(before, after, passed)
+    count, rank = len(spans.line), _count_below(spans.line, across + 1)
+    before, after, passed = (np.full(len(rank), start, np.int32) for start in (-1, count, 0))
+    for stored, (first, place, last) in _levels(spans, along, [np.zeros_like(rank), rank, np.full_like(rank, count)]):
+        np.maximum(before, (stored.take(place - 1) + 1) * (first < place) - 1, out=before)
+        np.minimum(after, (stored.take(place, mode="clip") - count) * (place < last) + count, out=after)
+        passed += place - first
+    return Surroundings(before.astype(np.int64), after.astype(np.int64), passed.astype(np.int64))
 
 
 def crossings(one: Spans, other: Spans, limit: int, refusal: str) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -107,20 +118,17 @@ def crossings(one: Spans, other: Spans, limit: int, refusal: str) -> tuple[NDArr
 
     More than `limit` of them are refused before any is listed.
     """
-    lowest, highest = np.searchsorted(other.line, one.start), np.searchsorted(other.line, one.stop)
+    lowest, highest = _count_below(other.line, one.start), _count_below(other.line, one.stop)
     candidates = np.flatnonzero(lowest < highest)
-    lowest, highest = lowest[candidates], highest[candidates]
     runs, total = [], 0
-    for keys, asked, node, _ in _levels(other, one.line[candidates]):
-        first = np.searchsorted(keys, node + lowest[asked])
-        found = np.flatnonzero(keys[first] < node + highest[asked])
-        asked, first = asked[found], first[found]
-        lengths = np.searchsorted(keys, node[found] + highest[asked]) - first
+    for stored, (first, last) in _levels(other, one.line[candidates], [lowest[candidates], highest[candidates]]):
+        found = np.flatnonzero(first < last)
+        lengths = last[found] - first[found]
         total += int(lengths.sum())
         if total > limit:
             raise TooLargeError(refusal)
         if len(found):
-            runs.append((candidates[asked], first, lengths, unpack(keys)[1].astype(np.int32)))
+            runs.append((candidates[found], first[found], lengths, stored))
 
     of_one, of_other, done = np.empty(total, np.int32), np.empty(total, np.int32), 0
     for asking, first, lengths, spans in runs:
