@@ -52,11 +52,8 @@ class ProofFiles:
 
     def __init__(self, certificate: FileName | None, export: FileName | None, backend: str) -> None:
         self._certificate, self._export = certificate, export
-        if backend == "asp":
-            raise InputError(
-                "the asp back end proves its bound without cuts, so it has no certificate and no model to export; "
-                "use auto, sat, ilp or cpsat"
-            )
+        if export is not None and backend == "asp":
+            raise InputError("the asp back end needs no cuts, so it has no model to export; use another back end")
         paths = [Path(path) for path in (certificate, export) if path is not None]
         for path in paths:
             require_writable(path)

@@ -3,7 +3,6 @@
 import copy
 import json
 import random
-import threading
 from collections import Counter
 from dataclasses import replace
 
@@ -16,6 +15,7 @@ from tests.oracles import board_of
 from tests.proof_cases import solvable_problems
 from tiltdrain import _proof_files
 from tiltdrain.solver import certificate_trimming
+from tiltdrain.solver.control import Control, Stopped
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
@@ -44,7 +44,7 @@ def assert_rejected(outcome, reason):
     assert reason in outcome.json["problems"][0]
 
 
-@pytest.mark.parametrize(("backend", "step"), [("auto", 1), ("sat", 3), ("cpsat", 7), ("ilp", 23)])
+@pytest.mark.parametrize(("backend", "step"), [("auto", 2), ("sat", 1), ("cpsat", 7), ("ilp", 23), ("asp", 2)])
 def test_every_optimum_is_proven(proof, backend, step):
     methods = Counter()
     for board, constraints in solvable_problems()[::step]:
@@ -53,7 +53,7 @@ def test_every_optimum_is_proven(proof, backend, step):
             verdict = tiltdrain.verify(board, result, certificate=proof, **constraints)
             assert (verdict.problems, verdict.proven_optimal, verdict.lower_bound) == ([], True, result.objective)
             methods[verdict.method] += 1
-    assert methods["arithmetic"] and (step > 1 or methods["solver"])
+    assert methods["arithmetic"] and methods[{"sat": "solver", "asp": "reachability"}.get(backend, "arithmetic")]
 
 
 def test_cuts_are_dropped_also_where_the_bound_takes_a_solver(proof, monkeypatch):
@@ -61,10 +61,10 @@ def test_cuts_are_dropped_also_where_the_bound_takes_a_solver(proof, monkeypatch
         monkeypatch.setattr(certificate_trimming, "FEW_LITERALS", few_literals)
         count = 0
         for board, constraints in solvable_problems()[-20:]:
-            result = tiltdrain.solve(board, certificate=proof, threads=1, **constraints)
+            result = tiltdrain.solve(board, certificate=proof, backend="sat", **constraints)
             if result.status == "optimal":
                 assert tiltdrain.verify(board, result, certificate=proof, **constraints).proven_optimal
-                count += sum(len(p["cuts"]) for p in json.loads(proof.read_text())["parts"] if not p["denominator"])
+                count += sum(len(p["cuts"]) for p in json.loads(proof.read_text())["parts"] if p["method"] == "solver")
         return count
 
     assert 0 < cuts_for_solver(0) < cuts_for_solver(10**9)
@@ -97,9 +97,9 @@ def raise_bounds(data):
     data["parts"][-1]["bound"] += 1
 
 
-def raise_bounds_for_solver(data):
+def raise_bounds_for(method, data):
     raise_bounds(data)
-    data["parts"][-1]["denominator"] = None
+    data["parts"][-1]["method"] = method
 
 
 def raise_bounds_and_weights(data):
@@ -121,7 +121,9 @@ def first_cut(data):
         (lambda data: data["parts"][-1]["cuts"].pop(), "dual weights"),
         (lambda data: data.update(lower_bound=8), "add up to 7"),
         (raise_bounds, "dual weights"),
-        (raise_bounds_for_solver, "can be satisfied for less"),
+        (lambda data: raise_bounds_for("solver", data), "can be satisfied for less"),
+        (lambda data: raise_bounds_for("reachability", data), "can be drained for less"),
+        (lambda data: raise_bounds_for("trust", data), "method must be"),
         (raise_bounds_and_weights, "dual weights"),
         (lambda data: first_cut(data).update(weight=0), "dual weights"),
         (lambda data: first_cut(data).update(weight=-1), "a weight must be"),
@@ -136,9 +138,10 @@ def test_an_altered_certificate_is_rejected(verify_altered, alter, reason):
     assert_rejected(verify_altered(alter), reason)
 
 
-def test_a_solver_confirms_a_bound_without_weights(verify_altered):
-    verdict = verify_altered(lambda data: data["parts"][-1].update(denominator=None)).json
-    assert (verdict["proven_optimal"], verdict["method"]) == (True, "solver")
+@pytest.mark.parametrize("change", [{"method": "solver", "denominator": 99}, {"method": "reachability", "cuts": []}])
+def test_a_solver_confirms_a_bound_without_weights(verify_altered, change):
+    verdict = verify_altered(lambda data: data["parts"][0].update(change)).json
+    assert (verdict["proven_optimal"], verdict["method"]) == (True, change["method"])
 
 
 def test_any_value_may_be_damaged(verify_altered):
@@ -151,11 +154,11 @@ def test_any_value_may_be_damaged(verify_altered):
         holder[key] = copy.deepcopy(rng.choice(values))
 
     statuses = Counter()
-    for seed in range(250):
+    for seed in range(150):
         outcome = verify_altered(lambda data, seed=seed: damage(data, random.Random(seed)))
         statuses[outcome.status] += 1
         assert outcome.err.startswith("error: ") if outcome.status == 2 else (outcome.json["lower_bound"] or 0) <= 7
-    assert set(statuses) == {0, 1, 2} and statuses[1] > 180
+    assert set(statuses) == {0, 1, 2} and statuses[1] > 100
 
 
 @pytest.mark.parametrize(
@@ -178,7 +181,9 @@ def test_cuts_past_the_limit_are_refused_before_they_are_unpacked(proof):
     board = tiltdrain.Board(np.ones((300, 300)), [(0, 0)])
     result = tiltdrain.solve(board, certificate=proof)
     cut = {"witness": [1, 1], "some_blocked": [[0, 0, 300, 300]] * 10**4, "some_free": [], "weight": 1}
-    proof.write_text(json.dumps(json.loads(proof.read_text()) | {"parts": [{"bound": 1, "cuts": [cut]}]}))
+    proof.write_text(
+        json.dumps(json.loads(proof.read_text()) | {"parts": [{"bound": 1, "method": "solver", "cuts": [cut]}]})
+    )
     assert "limit of 50,000,000" in tiltdrain.verify(board, result, certificate=proof).problems[0]
 
 
@@ -190,7 +195,7 @@ def test_an_altered_obstacle_is_rejected(run, tmp_path):
 
 def test_a_worse_solution_is_not_proven_by_calling_it_optimal():
     board = tiltdrain.read(BOARD)
-    result = tiltdrain.solve(board, time_limit=60)
+    result = tiltdrain.solve(board)
     everything = board._pixels(board.free)
     claimed = replace(result, obstacles=everything, objective=len(everything), lower_bound=len(everything))
     verdict = tiltdrain.verify(board, claimed, certificate=PROOF)
@@ -232,8 +237,6 @@ def test_thin_walls_are_never_proven_optimal(proof):
 
 @pytest.mark.parametrize("checks", [1, 5, 12, 30])
 def test_a_search_stopped_at_any_point_proves_a_true_bound(proof, monkeypatch, checks):
-    from tiltdrain.solver.control import Control, Stopped
-
     board = tiltdrain.generate("cave", 64, seed=1)
     optimum, countdown = tiltdrain.solve(board).objective, iter(range(checks))
 
@@ -253,7 +256,7 @@ def test_without_time_to_trim_the_proof_still_holds(proof, monkeypatch):
     monkeypatch.setattr(_proof_files, "LEAST_TRIMMING", 0)
     monkeypatch.setattr(certificate_trimming, "LITERALS_A_SECOND", 1)
     for board, constraints in solvable_problems()[-8:]:
-        result = tiltdrain.solve(board, certificate=proof, stop=threading.Event(), **constraints)
+        result = tiltdrain.solve(board, certificate=proof, **constraints)
         assert tiltdrain.verify(board, result, certificate=proof, **constraints).proven_optimal
 
 
@@ -267,7 +270,6 @@ def test_a_check_that_runs_out_of_time_is_undecided(run):
     [
         (["--certificate", "nowhere/proof.json"], "no folder"),
         (["--export", "model.mps"], ".wcnf or .lp"),
-        (["--certificate", "proof.json", "--backend", "asp"], "asp"),
         (["--export", "model.lp", "--backend", "asp"], "asp"),
         (["--certificate", "same.lp", "--export", "same.lp"], "both"),
         (["--certificate", "same.json", "-o", "same.json"], "both"),

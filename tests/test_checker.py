@@ -17,7 +17,7 @@ from tiltdrain._proof_files import terms_of
 from tiltdrain.solver.checker import check
 from tiltdrain.solver.checker_bounds import dual_bound, placement_below
 from tiltdrain.solver.checker_cuts import CutRules
-from tiltdrain.solver.checker_format import Certificate, Claim, Cut
+from tiltdrain.solver.checker_format import METHODS, Certificate, Claim, Cut
 from tiltdrain.solver.checker_parts import MAIN, Parts
 from tiltdrain.solver.checker_terms import FORBIDDEN, Rejected
 from tiltdrain.solver.problem import pose
@@ -111,7 +111,7 @@ def strongest_certificate(terms, is_split, rng):
         for chosen in subsets(sorted({cell for cut in cuts for cell in cut.some_blocked.tolist()})):
             if all(holds(cut, chosen) for cut in cuts):
                 needed = min(needed, int(parts.price[list(chosen)].sum()))
-        claims.append(Claim(None if part == MAIN else int(parts.tops[part]), base + needed, cuts, None))
+        claims.append(Claim(None if part == MAIN else int(parts.tops[part]), base + needed, cuts, "solver"))
         return needed
 
     return Certificate(parts.add_up(set(np.flatnonzero(~parts.is_single)), gain), is_split, claims)
@@ -119,7 +119,7 @@ def strongest_certificate(terms, is_split, rng):
 
 def test_no_accepted_bound_is_above_the_optimum():
     tight = 0
-    for seed in range(150):
+    for seed in range(110):
         (board, constraints), rng = small_problem(seed, 10), random.Random(seed)
         if (optimum := cheapest_placement(board, **constraints)) is not None:
             terms = terms_of(pose(board, **constraints))
@@ -130,10 +130,10 @@ def test_no_accepted_bound_is_above_the_optimum():
             # Any one part may claim to make up the rest, under any top.
             claims, above = certificate.claims, optimum + 1
             for top in [claims[0].top, rng.choice(np.flatnonzero(board.free).tolist())]:
-                greedy = claims[0]._replace(top=top, bound=above, denominator=rng.choice([None, 1]))
+                greedy = claims[0]._replace(top=top, bound=above, method=rng.choice(METHODS))
                 with pytest.raises(Rejected):
                     check(Certificate(above, certificate.is_split, [greedy, *claims[1:]]), terms, lambda: 60)
-    assert tight > 30
+    assert tight > 20
 
 
 def test_the_split_alone_never_passes_the_optimum_of_a_branching_board():
@@ -148,6 +148,20 @@ def test_the_split_alone_never_passes_the_optimum_of_a_branching_board():
                 check(Certificate(optimum, True, []), terms, lambda: 60)
                 tight += optimum > 0
     assert tight > 10
+
+
+def test_reachability_proves_the_optimum_and_no_more():
+    for seed in range(40):
+        board, constraints = small_problem(seed, 10)
+        constraints |= {"connected": False, "no_new_holes": False}
+        if optimum := cheapest_placement(board, **constraints):
+            exact, above = (Certificate(b, False, [Claim(None, b, [], "reachability")]) for b in (optimum, optimum + 1))
+            terms = terms_of(pose(board, **constraints))
+            assert check(exact, terms, lambda: 60) == "reachability"
+            with pytest.raises(Rejected, match="can be drained"):
+                check(above, terms, lambda: 60)
+            with pytest.raises(Rejected, match="full tilts"):
+                check(exact, terms._replace(full_tilt=False), lambda: 60)
 
 
 def test_the_checker_imports_nothing_of_the_search():

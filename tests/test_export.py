@@ -31,10 +31,10 @@ def optimum_of(path):
     return round(float(value)) if outcome == "Optimal" else None
 
 
-@pytest.mark.parametrize(("name", "step"), [("model.wcnf", 1), ("model.lp", 4)])
+@pytest.mark.parametrize(("name", "step"), [("model.wcnf", 1), ("model.lp", 3)])
 def test_the_model_has_the_optimum_of_the_board(tmp_path, name, step):
     optima = set()
-    for board, constraints in solvable_problems()[::step]:
+    for board, constraints in solvable_problems()[step // 2 :: step]:
         result = tiltdrain.solve(board, export=tmp_path / name, **constraints)
         assert optimum_of(tmp_path / name) == result.objective
         optima.add(result.objective)
