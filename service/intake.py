@@ -96,6 +96,8 @@ def _spec(data: Json, limits: Limits) -> JobSpec:
     request = _validated(data)
     time_limit = limits.time_limit(request.options.time_limit)
     options = request.options.model_dump(exclude={"time_limit", "sinks", "drop_sinkless"}, exclude_defaults=True)
+    if isinstance(request, SolveRequest):
+        options["threads"] = request.options.threads  # our default is not the library's
     given = {"cnf": request.cnf} if isinstance(request, ReduceRequest) else _board_input(request)
     return JobSpec(request.task, given, options, time_limit, limits.memory_limit)
 

@@ -60,7 +60,7 @@ class SolveOptions(BoardOptions):
     backend: Literal["auto", "sat", "ilp", "cpsat", "asp"] = "auto"
     scale: int = Field(default=1, ge=1, le=10**9)
     seed: Seed = 0
-    threads: int | None = Field(default=None, ge=1, le=64)
+    threads: int = Field(default=1, ge=1, le=64, description="One unless given, as each core has a job of its own.")
     keep_out: Pixels = Field(default=[], description="Pixels on which no obstacle may stand.")
     costs: Annotated[list[Numbers], Field(fail_fast=True)] | None = Field(
         default=None, description="What an obstacle costs on each cell, row by row."

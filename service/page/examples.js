@@ -24,6 +24,7 @@ export const EXAMPLES = {
   "One trap": { rows: ["##...##", "#.....#", ".......", ".......", "#.....#", "###.###", "###S###"] },
   "Branching vessel": { family: "vessel", size: 96, seed: 1 },
   "Rooms and corridors": { family: "rooms", size: 64, seed: 1 },
+  "Many rooms": { family: "rooms", size: 150, seed: 0 },
   Cave: { family: "cave", size: 64, seed: 1 },
   "Large cave": { family: "cave", size: 512, seed: 1 },
   Maze: { family: "maze", size: 21, seed: 1 },

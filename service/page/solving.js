@@ -5,9 +5,12 @@ import { KEEP_OUT } from "./board.js";
 import { drawChart } from "./chart.js";
 import { $, counted, number, numberIn, reportingTo, say, seconds, sentence } from "./dom.js";
 import { checkpoint, onChange, scene, update } from "./editor.js";
+import { withoutSinkless } from "./regions.js";
 import { trapsOf } from "./traps.js";
 
 const TICK = 100; // milliseconds between redraws of a chart whose time runs on
+const SINKLESS_HINT = /; "drop_sinkless".*/; // the page has a button for that option
+const SLOW_START = 3000; // milliseconds without news
 const jobs = new Jobs();
 
 export function requireSink(board) {
@@ -58,9 +61,15 @@ function formulaVerdict({ objective, lower_bound }, { budget }, { constrained })
   return lower_bound > budget && !constrained ? " The bound is over the budget, so the formula is unsatisfiable." : "";
 }
 
+function activity({ job, heard }) {
+  if (job.state === "queued") return "Waiting for a free worker…";
+  const slow = !job.progress && performance.now() - heard > SLOW_START;
+  return slow ? "Starting… The first solve after installing has to compile." : "Solving…";
+}
+
 function outcome({ board, gadgets, run }) {
-  const { state, result } = run.job;
-  if (jobs.busy) return [state === "queued" ? "Waiting for a free worker…" : "Solving…"];
+  const { result } = run.job;
+  if (jobs.busy) return [activity(run)];
   if (!result || result.status === "unknown") return ["Stopped before any placement was found.", "warning"];
   if (result.status === "infeasible") {
     const where = result.traps?.length ? ` The ringed trap at ${result.traps[0].pixel.join(", ")} shows why.` : "";
@@ -83,12 +92,19 @@ function show() {
   const now = last && jobs.busy ? [{ ...last, time: last.time + (performance.now() - run.heard) / 1000 }] : [];
   drawChart($("chart"), [...(run?.trace ?? []), ...now]);
   say("solve-status", ...(run && run.job.state !== "failed" ? outcome(scene) : []));
-  if (run && isOver(run.job) && run.job.warnings.length)
-    say("solve-note", run.job.warnings.map(sentence).join(" "), "warning");
+  const warnings = run?.job.warnings ?? [];
+  if (warnings.length)
+    say("solve-note", warnings.map((text) => sentence(text.replace(SINKLESS_HINT, ""))).join(" "), "warning");
+  $("drop-sinkless").hidden = !warnings.some((text) => SINKLESS_HINT.test(text));
 }
 
 const start = reportingTo("solve-note", solve);
 $("solve").onclick = () => (jobs.busy ? jobs.stop() : start());
+$("drop-sinkless").onclick = () => {
+  checkpoint();
+  update({ board: withoutSinkless(scene.board).withObstacles([]), run: null }, "edit");
+  start();
+};
 onChange((cause) => {
   if (["edit", "undo", "load", "compare"].includes(cause)) {
     jobs.abandon();

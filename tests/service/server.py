@@ -5,12 +5,12 @@ import itertools
 import json
 import subprocess
 import sys
-import time
 
 import httpx
 import psutil
 
 import tiltdrain
+from tests.job_helpers import eventually
 from tiltdrain.formats.json_board import board_to_json
 
 HOLES = 7
@@ -24,16 +24,7 @@ def endless_solve():
     seats = [[pigeon * HOLES + hole + 1 for hole in range(HOLES)] for pigeon in range(HOLES + 1)]
     alone = [[-one, -other] for hole in zip(*seats, strict=True) for one, other in itertools.combinations(hole, 2)]
     board = board_to_json(tiltdrain.reduce(tiltdrain.Formula(seats + alone)).board)
-    return {"task": "solve", "board": board, "options": {"time_limit": 600, "threads": 1}}
-
-
-def eventually(condition, patience=180):
-    """Patient, because the first solve may have to compile."""
-    deadline = time.monotonic() + patience
-    while not (value := condition()):
-        assert time.monotonic() < deadline, "waited in vain"
-        time.sleep(0.05)
-    return value
+    return {"task": "solve", "board": board, "options": {"time_limit": 600}}
 
 
 class Server:

@@ -2,19 +2,14 @@ import signal
 
 import psutil
 
-from tests.service.server import TRAPPED, Server, eventually
+from tests.job_helpers import eventually, is_gone
+from tests.service.server import TRAPPED, Server
 
 CHECK = {"task": "check", "board": TRAPPED}
 
 
 def all_ended(processes):
-    def ended(process):
-        try:
-            return process.status() == psutil.STATUS_ZOMBIE
-        except psutil.NoSuchProcess:
-            return True
-
-    return eventually(lambda: all(map(ended, processes)), patience=10)
+    return eventually(lambda: all(map(is_gone, processes)), seconds=10)
 
 
 def test_no_accepted_job_is_lost_to_kill_9(tmp_path):

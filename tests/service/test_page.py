@@ -63,17 +63,18 @@ def test_the_browsers_check_equals_the_librarys(page):
     boards += [tiltdrain.generate(family, 90) for family in ("cave", "maze", "vessel")]
     script = """async (boards) => {
         const { Board } = await import("/page/board.js"), { trapsOf } = await import("/page/traps.js");
+        const { withoutSinkless } = await import("/page/regions.js");
         return JSON.stringify(JSON.parse(boards).map(Board.fromJson).map((board) => {
-            const { marks, traps } = trapsOf(board);
-            return [[...marks], traps.map((cell) => board.pixelAt(cell)), board.toJson(), board.scaled(2).toJson()];
+            const { marks, traps } = trapsOf(board), changed = [board, board.scaled(2), withoutSinkless(board)];
+            return [[...marks], traps.map((cell) => board.pixelAt(cell)), changed.map((each) => each.toJson())];
         }));
     }"""
     answers = json.loads(page.evaluate(script, json.dumps(list(map(board_to_json, boards)))))
-    assert sum(bool(traps) for _, traps, _, _ in answers) > 100
-    for board, (marks, traps, same, scaled) in zip(boards, answers, strict=True):
+    assert sum(bool(traps) for _, traps, _ in answers) > 100
+    for board, (marks, traps, changed) in zip(boards, answers, strict=True):
         assert marks == np.add(*stuck_masks(board), dtype=int).ravel().tolist()
         assert list(map(tuple, traps)) == [trap.pixel for trap in tiltdrain.check(board).traps]
-        assert (tiltdrain.parse(same), tiltdrain.parse(scaled)) == (board, board.scaled(2))
+        assert list(map(tiltdrain.parse, changed)) == [board, board.scaled(2), tiltdrain.drop_sinkless(board)]
 
 
 @pytest.mark.parametrize("model", ["FT", "S1"])
@@ -189,6 +190,15 @@ def test_constraints_are_painted_and_infeasible_shows_its_trap(page, server):
     options = sent.value.post_data_json["options"]
     assert options["connected"] and options["no_new_holes"]
     expect(page.locator("#solve-status")).to_have_text(re.compile(r"Infeasible.*trap at \d+, \d+"))
+
+
+def test_regions_without_a_sink_are_named_and_can_be_removed(page):
+    open_board(page, {"rows": ["S.#.."]})
+    page.click("#solve")
+    expect(page.locator("#solve-note")).to_contain_text("without a sink")
+    page.click("#drop-sinkless")
+    expect(page.locator("#solve-status")).to_contain_text(": 0 obstacles")
+    assert shown_board(page)["rows"] == ["S.###"]
 
 
 def test_the_approximation_stands_beside_the_optimum(page):
