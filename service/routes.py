@@ -101,8 +101,9 @@ def list_jobs(service: Service, last: Annotated[int, Query(ge=1, le=1000)] = 100
 
 
 @router.get("/jobs/{id}", response_model=JobView, responses=refusals(404, 422))
-async def get_job(job_id: JobId, service: Service) -> Response:
+async def get_job(job_id: JobId, request: Request) -> Response:
     """The job's state and, once there is one, its best result so far."""
+    service = await _backing(request)  # clients poll this route, and FastAPI is slow to solve a dependency
     return _job_response(service.job(job_id))
 
 

@@ -59,7 +59,7 @@ async function readBoardFile() {
 
 const openFile = reportingTo("source-note", async (file) => {
   say("source-note", `Reading ${file.name}…`);
-  if (await isFormula(file)) return showGadgets(file.name, upload("jobs/upload", { task: "reduce", file }));
+  if (await isFormula(file)) return showGadgets(file.name, upload("jobs", { task: "reduce", file }));
   boardFile = file;
   $("reread").hidden = false;
   $("reading-form").reset();

@@ -233,6 +233,12 @@ def test_a_formula_shows_its_gadgets_and_its_verdict(page):
     expect(page.locator("#solve-status")).to_contain_text("is unsatisfiable")
 
 
+def test_a_formula_file_is_told_from_a_board_by_its_content(page):
+    open_board(page, b"c two variables\np cnf 2 2\n1 2 0\n-1 -2 0\n", name="formula.txt")
+    expect(page.locator("#board-name")).to_have_text("formula.txt: budget of 2 obstacles")
+    assert json.loads(downloaded(page, "result.json"))["budget"] == 2
+
+
 def test_errors_stand_beside_their_cause_and_the_board_stays(page):
     open_board(page, b"S..\n.?.\n", name="<img src=x>.txt")
     expect(page.locator("#source-note")).to_contain_text("<img src=x>.txt: line 2")
