@@ -1,6 +1,6 @@
 """`python -m tiltdrain` runs the command."""
 
-from tiltdrain.cli.main import main
+from tiltdrain.cli.main import run
 
 if __name__ == "__main__":
-    main()
+    run()

@@ -3,7 +3,6 @@
 import math
 import os
 import threading
-import warnings
 from collections.abc import Callable, Iterable, Sequence
 
 from numpy.typing import ArrayLike
@@ -13,8 +12,7 @@ from tiltdrain.solver.problem import pose
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.run import warm_up as warm_up
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
-from tiltdrain.tilt.regions import sinkless_mask
+from tiltdrain.tilt.errors import InputError, TooLargeError
 from tiltdrain.tilt.results import Progress, Solution
 
 MAX_PIXELS = 4096 * 4096
@@ -71,13 +69,6 @@ def solve(
     )
     if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
         raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
-    if sinkless := int(sinkless_mask(board).sum()):
-        warnings.warn(
-            f"regions without a sink drain only when filled with obstacles, here {sinkless * scale**2:,}; "
-            "--drop-sinkless removes such regions first",
-            TiltdrainWarning,
-            stacklevel=2,
-        )
     unknown = Solution(
         status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
     )

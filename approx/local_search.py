@@ -15,10 +15,10 @@ from tiltdrain.approx.placement import (
     settle,
 )
 from tiltdrain.approx.repair import JOURNAL, SUSPECTS, TABU, Notes, empty_notes, record, repair
-from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
-SLICE = 2_000_000  # units of work between two returns to Python: some tens of milliseconds
+SLICE = 100_000  # units of work between two returns to Python: a millisecond or two
+MAX_MOVE = 8_000_000
 NO_LIMIT = 2**62
 
 
@@ -26,7 +26,6 @@ class LocalSearch:
     def __init__(self, graph: PixelGraph, seed: int) -> None:
         self.placement = empty_placement(graph, seed)
         self._notes = empty_notes(len(graph.sink))
-        self._visited = np.zeros(len(graph.sink), np.bool_)
 
     @property
     def cost(self) -> int:
@@ -50,13 +49,13 @@ class LocalSearch:
 
     def _advance(self, centres: Ids, target: int) -> int:
         self.placement.rewind_clock()
-        return _advance(self.placement, self._notes, self._visited, centres, target)
+        return _advance(self.placement, self._notes, centres, target)
 
 
 @compiled_part
-def _ruin(placement: Placement, notes: Notes, visited: Mask, centre: int, wanted: int) -> None:
+def _ruin(placement: Placement, notes: Notes, centre: int, wanted: int) -> None:
     """Remove the `wanted` obstacles nearest to `centre`; those that touch a removed one count for little."""
-    pixels, near = placement.pixels, notes.candidates
+    pixels, near, visited = placement.pixels, notes.candidates, notes.visited
     near[0], visited[centre] = centre, True
     size, scanned, budget = 1, 0, 8 * wanted - 7
     while scanned < min(size, 200 * wanted) and budget > 0:
@@ -93,7 +92,7 @@ def _drop_suspects(placement: Placement, notes: Notes) -> None:
 
 
 @compiled_in_place
-def _advance(placement: Placement, notes: Notes, visited: Mask, centres: Ids, target: int) -> int:
+def _advance(placement: Placement, notes: Notes, centres: Ids, target: int) -> int:
     """One loop for repairing and for moves, because each compiled entry point costs seconds on the first run."""
     counts, done = placement.counts, 0
     max_work = counts[WORK] + SLICE
@@ -109,8 +108,8 @@ def _advance(placement: Placement, notes: Notes, visited: Mask, centres: Ids, ta
             centre = notes.counts[TABU] = centres[done]
             done += 1
             wanted = 1 if random_below(counts, 4) else 2 + random_below(counts, 4)
-            _ruin(placement, notes, visited, wide(centre), wanted)
-            max_cost, work_limit = before + 3 * placement.cost[centre], counts[WORK] + 4 * SLICE
+            _ruin(placement, notes, wide(centre), wanted)
+            max_cost, work_limit = before + 3 * placement.cost[centre], counts[WORK] + MAX_MOVE
         repaired = repair(placement, notes, max_cost, work_limit)
         if repaired:
             _drop_suspects(placement, notes)

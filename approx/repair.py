@@ -25,6 +25,7 @@ from tiltdrain.approx.placement import (
     random_below,
     settle,
 )
+from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_part, wide
 
 TRIALS = 8  # candidates tried for one step, unless one of them does no harm
@@ -39,11 +40,19 @@ class Notes(NamedTuple):
     journal: Ids  # flips since the last accepted state
     suspects: Ids  # obstacles that these flips may have made needless
     counts: Costs
+    visited: Mask  # by pixel; all false between searches
 
 
 def empty_notes(size: int) -> Notes:
     candidates, journal, suspects = (np.empty(4 * size + 64, np.int32) for _ in range(3))
-    return Notes(np.full(size, NONE, np.int32), candidates, journal, suspects, np.array([0, 0, NONE], np.int64))
+    return Notes(
+        np.full(size, NONE, np.int32),
+        candidates,
+        journal,
+        suspects,
+        np.array([0, 0, NONE], np.int64),
+        np.zeros(size, np.bool_),
+    )
 
 
 @compiled_part
@@ -123,6 +132,32 @@ def _harm(placement: Placement, obstacle: int) -> int:
 
 
 @compiled_part
+def _cut_off_cost(placement: Placement, notes: Notes, obstacle: int) -> int:
+    """The cost of filling what an obstacle parts from all that drains, among the pixels next to it."""
+    pixels, queue, total = placement.pixels, placement.queue, 0
+    for side in range(4):
+        size, scanned, cost, is_attached = 0, 0, 0, False
+        if is_open(pixels, pixels[obstacle, side]):
+            queue[0], notes.visited[pixels[obstacle, side]], size = pixels[obstacle, side], True, 1
+        while scanned < size and not is_attached:
+            pixel = queue[scanned]
+            scanned += 1
+            cost = min(cost + placement.cost[pixel], KEPT_OUT)
+            is_attached = pixels[pixel, SINK] != 0
+            for direction in range(4):
+                is_attached |= placement.segments[pixels[pixel, SEGMENT + (direction >> 1)], WAY_OUT] != NONE
+                beside = pixels[pixel, direction]
+                if is_open(pixels, beside) and not notes.visited[beside]:
+                    queue[size], notes.visited[beside] = beside, True
+                    size += 1
+        for index in range(size):
+            notes.visited[queue[index]] = False
+        placement.counts[WORK] += size
+        total += 0 if is_attached else cost
+    return total
+
+
+@compiled_part
 def _place_best(placement: Placement, notes: Notes, count: int) -> None:
     """Try the most promising candidates: cheap ones, and those that could replace another obstacle."""
     candidates, cost, counts = notes.candidates, placement.cost, placement.counts
@@ -144,6 +179,8 @@ def _place_best(placement: Placement, notes: Notes, count: int) -> None:
         settle(placement)
         harm = _harm(placement, placed)
         score = cost[placed] * (2 + harm) + harm * random_below(counts, 4)
+        if harm:
+            score += 2 * _cut_off_cost(placement, notes, placed)
         if best == NONE or score < best_score or (score == best_score and counts[STUCK] < best_stuck):
             best, best_score, best_stuck = placed, score, counts[STUCK]
         if not harm:

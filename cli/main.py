@@ -1,8 +1,10 @@
 """The `tiltdrain` command: finds the sub-command, and turns errors into one message and an exit status."""
 
+import gc
 import importlib
 import os
 import sys
+import threading
 import warnings
 from typing import Annotated, Any
 
@@ -78,3 +80,18 @@ def main(arguments: list[str] | None = None) -> None:
             sys.exit(UNDECIDED)
         except BrokenPipeError:  # the reader has seen enough, as `head` does
             os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+
+
+def run() -> None:
+    """`main` as a process of its own."""
+    gc.set_threshold(200_000)  # importing makes many objects and little garbage; collecting is a fifth of a short run
+    try:
+        main()
+    except SystemExit as done:
+        if any(thread.name.startswith("tiltdrain-search") for thread in threading.enumerate()):
+            # A stopped search can still be compiling, or be inside a solver. Nothing of it is needed any more.
+            sys.stdout.flush()
+            os._exit(done.code if isinstance(done.code, int) else 0)
+        raise
+    finally:
+        gc.freeze()

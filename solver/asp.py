@@ -12,6 +12,8 @@ from tiltdrain.solver.control import Control, OutOfEffort
 from tiltdrain.solver.master import Master
 from tiltdrain.tilt.errors import TooLargeError
 
+OPTIONS = ["--opt-strategy=usc,oll,disjoint,stratify"]  # by cores, dear pixels first: leaves vary widely in cost
+
 
 def can_count(graph: PixelGraph) -> bool:
     """Clingo's weights have 32 bits."""
@@ -25,7 +27,7 @@ class AspMaster:
 
     def __init__(self, graph: PixelGraph, control: Control) -> None:
         self._control, self._cost = control, graph.cost
-        self._solver = clingo.Control(["--opt-strategy=usc"], logger=lambda code, message: None)
+        self._solver = clingo.Control(OPTIONS, logger=lambda code, message: None)
         self._allowed = np.flatnonzero(graph.cost < KEPT_OUT).astype(np.int32)
         if not can_count(graph):
             raise TooLargeError("the costs add up to more than the asp back end can count; use another one")

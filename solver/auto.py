@@ -6,7 +6,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
-from tiltdrain.approx.pixel_graph import Ids, PixelGraph
+from tiltdrain.approx.pixel_graph import NONE, Ids, PixelGraph
 from tiltdrain.solver import cuts
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.control import Control, OutOfEffort
@@ -18,7 +18,8 @@ if TYPE_CHECKING:
 # Effort is in estimated microseconds. A clock would make equal runs differ.
 SETUP_EFFORT, SETUP_EFFORT_PER_PIXEL = 30_000, 50
 CONFLICT_EFFORT, CONFLICT_EFFORT_PER_PIXEL = 20, 0.02
-CLINGO_SHARE = 3
+THIN_SHARE, WIDE_SHARE = 3, 0.3  # clingo's effort for each unit that went into cuts
+THIN_DEGREE = 3  # a part is thin if its pixels have fewer neighbours than this on average
 MAX_PIXELS = 50_000
 
 
@@ -28,7 +29,9 @@ class AutoMaster:
         self._cuts = cuts.master(graph, control)
         self._clingo: AspMaster | None = None
         self._unseen = Clauses.of([])  # by clingo
-        self._next_turn = SETUP_EFFORT + SETUP_EFFORT_PER_PIXEL * len(graph.sink)
+        is_thin = (graph.neighbours != NONE).sum() < THIN_DEGREE * len(graph.sink)
+        self._share = THIN_SHARE if is_thin else WIDE_SHARE
+        self._next_turn = (SETUP_EFFORT + SETUP_EFFORT_PER_PIXEL * len(graph.sink)) / min(self._share, 1)
         self.cuts_suffice = True
 
     def add(self, clauses: Clauses) -> None:
@@ -42,7 +45,7 @@ class AutoMaster:
             self._next_turn = 3 * effort
             with suppress(OutOfEffort):
                 return self._ask_clingo(
-                    CLINGO_SHARE * effort / (CONFLICT_EFFORT + CONFLICT_EFFORT_PER_PIXEL * size), on_bound
+                    self._share * effort / (CONFLICT_EFFORT + CONFLICT_EFFORT_PER_PIXEL * size), on_bound
                 )
         return self._cuts.solve(best, on_bound)
 

@@ -54,6 +54,11 @@ class Clauses(NamedTuple):
         places = np.flatnonzero(kept)
         return Clauses(self.literals[places], np.searchsorted(places, self.starts))
 
+    def hold_for(self, obstacles: Ids, size: int) -> bool:
+        is_blocked = np.zeros(size, np.bool_)
+        is_blocked[obstacles] = True
+        return bool(self.count_where(is_blocked[self.pixels()] == (self.literals >= 0)).all())
+
     def count_where(self, marked: Mask) -> NDArray[np.int64]:
         """For each clause, how many of its literals are marked."""
         return np.diff(np.searchsorted(np.flatnonzero(marked), self.starts))

@@ -1,5 +1,6 @@
 """Solves a whole board: splits it into parts, searches them in turns, and puts bounds and solutions together."""
 
+from concurrent.futures import ThreadPoolExecutor
 from typing import NamedTuple
 
 import numpy as np
@@ -30,18 +31,22 @@ class Task(NamedTuple):
 
 
 class Engine:
-    def __init__(self, problem: Problem, backend: str, seed: int, control: Control, standing: Standing) -> None:
+    def __init__(
+        self, problem: Problem, backend: str, seed: int, threads: int, control: Control, standing: Standing
+    ) -> None:
         self._problem, self._control, self._standing = problem, control, standing
-        self._means = Means(backend_named(backend), seed, control, self._hear_bound)
+        self._second_thread = ThreadPoolExecutor(1, "tiltdrain-polish") if threads > 1 else None
+        self._means = Means(backend_named(backend), seed, control, None, self._hear_bound, self._publish_solution)
         self._graph = pixel_graph(problem.board, problem.cost)
         self._minds_holes = problem.no_new_holes and not touches_wall(problem.board).all()
         standing.is_split = not self._minds_holes
         control.check()
         self._pendants = Pendants(self._graph, split=standing.is_split)
+        standing.sinkless = len(self._pendants.sinkless)
         self._tasks: dict[int, Task] = {}
         self._small_searches: dict[bytes, PartSearch] = {}
         self._finished: set[int] = set()
-        self._sinkless_cost = self._graph.cost_of(self._pendants.sinkless)
+        self._sinkless_cost = self._graph.cost_of(self._pendants.sinkless) if standing.is_split else 0
         self._current = NONE
         self._bound_of_last_turn = 0
 
@@ -54,6 +59,8 @@ class Engine:
             while self._standing.blame is None and NONE not in self._finished:
                 self._take_turn()
         finally:
+            if self._second_thread is not None:
+                self._second_thread.shutdown()
             self._standing.proofs = [self._proof(top, task) for top, task in self._tasks.items()]
 
     def _take_turn(self) -> None:
@@ -77,7 +84,9 @@ class Engine:
                 self._finished.add(top)
             else:
                 latest_open = top
-        self._publish()
+        self._publish_solution()
+        self._bound_of_last_turn = self._sinkless_cost + self._tasks[NONE].bound
+        self._standing.bound = max(self._standing.bound, self._bound_of_last_turn)
 
     def _task(self, top: int) -> Task:
         """A part's search starts anew, with what it had found, whenever the costs of its leaves have changed."""
@@ -89,7 +98,8 @@ class Engine:
         key = part.graph.neighbours.tobytes() + part.graph.cost.tobytes() if is_shared else b""
         search = self._small_searches.get(key)
         if search is None:
-            search = PartSearch(part.graph, self._rules(top, part), self._means)
+            means = self._means._replace(second_thread=self._second_thread if len(part.pixels) > SMALL_PART else None)
+            search = PartSearch(part.graph, self._rules(top, part), means)
             if earlier is not None:
                 search.cuts_suffice = earlier.search.cuts_suffice
                 search.cuts, search.bound = earlier.search.cuts, max(0, earlier.bound - part.base_cost)
@@ -120,17 +130,12 @@ class Engine:
                 raise AssertionError("two back ends disagree on whether there is a solution, which is a bug")
         return np.unique(part.graph.cells[search.cuts.witnesses[conflict]])
 
-    def _publish(self) -> None:
-        self._bound_of_last_turn = self._sinkless_cost + self._tasks[NONE].bound
-        chosen: list[Ids] = []
-        for part, search in self._tasks.values():
-            if search.incumbent.obstacles is None:
-                break
-            chosen.append(part.pixels[search.incumbent.obstacles])
-        else:
+    def _publish_solution(self) -> None:
+        found = [(part.pixels, search.incumbent.obstacles) for part, search in self._tasks.values()]
+        chosen = [pixels[obstacles] for pixels, obstacles in found if obstacles is not None]
+        if len(chosen) == len(self._pendants.tops):
             obstacles = self._pendants.expand(np.concatenate(chosen))
             self._standing.offer(self._graph.cost_of(obstacles), self._graph.cells[obstacles])
-        self._standing.bound = max(self._standing.bound, self._bound_of_last_turn)
 
     def _hear_bound(self, bound: int) -> None:
         top, task = self._current, self._tasks[self._current]

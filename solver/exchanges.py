@@ -3,8 +3,8 @@
 import numpy as np
 
 from tiltdrain.approx.pixel_graph import Costs, Ids
+from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.presolve import block_labels, renumbered
 
 
 def gainful_exchanges(old: Ids, new: Ids, clauses: Clauses, cost: Costs) -> list[Ids]:
@@ -18,11 +18,11 @@ def gainful_exchanges(old: Ids, new: Ids, clauses: Clauses, cost: Costs) -> list
     pixels, changed = clauses.pixels(), np.flatnonzero(change).astype(np.int32)
     differs = change[pixels] != 0
     is_safe = clauses.count_where(~differs & (is_in_old[pixels] == (clauses.literals >= 0))) > 0
-    # A changed pixel that no clause ties to another is a set of its own.
-    alone = Clauses(changed, np.arange(len(changed) + 1))
-    ties, _ = renumbered(clauses.keep_literals(differs).select(~is_safe).joined(alone), len(cost))
-    labels = block_labels(ties, len(changed))[ties.size - len(changed) :]
-    gains = np.zeros(ties.size + len(changed), np.int64)
+    ties = clauses.keep_literals(differs).select(~is_safe)
+    number = np.empty(len(cost), np.int32)
+    number[changed] = np.arange(len(changed))
+    labels = block_of_each_pixel(ties.renamed(number), len(changed))
+    gains = np.zeros(len(changed), np.int64)
     np.subtract.at(gains, labels, change[changed] * cost[changed])
     return [changed[labels == label] for label in np.flatnonzero(gains > 0)]
 

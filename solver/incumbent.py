@@ -1,6 +1,7 @@
 """The best solution known for one part of a board, and the local search that improves it."""
 
-from collections.abc import Sequence
+import threading
+from collections.abc import Callable, Sequence
 from functools import cached_property
 
 import numpy as np
@@ -21,6 +22,7 @@ class Incumbent:
     def __init__(self, graph: PixelGraph, rules: Sequence[ShapeRule], seed: int, control: Control) -> None:
         self.obstacles: Ids | None = None
         self.cost = KEPT_OUT
+        self._unvisited: Ids = np.empty(0, np.int32)
         self._graph, self._rules, self._seed, self._control = graph, rules, seed, control
 
     @cached_property
@@ -31,30 +33,45 @@ class Incumbent:
         """Free the local search's memory."""
         vars(self).pop("_search", None)
 
-    def offer(self, obstacles: Ids) -> bool:
-        """Take a solution unless it is worse; say whether it is better."""
-        cost, before = self._graph.cost_of(obstacles), self.cost
-        if cost <= before:
+    def offer(self, obstacles: Ids) -> None:
+        """Take a solution unless it is worse."""
+        if (cost := self._graph.cost_of(obstacles)) <= self.cost:
             self.obstacles, self.cost = obstacles, cost
-        return cost < before
 
     def start(self) -> None:
         if self.obstacles is None and self._repair():
             self._offer_placement()
 
-    def adopt(self, proposal: Ids, clauses: Clauses, bound: int) -> bool:
-        """Repair a solution of the clauses, and take over what is better in it. True if anything is."""
-        placement, before = self._search.placement, self.cost
+    def adopt(self, proposal: Ids, clauses: Clauses, bound: int) -> None:
+        """Repair a solution of the clauses, and take over what is better in it."""
+        placement = self._search.placement
         known = proposal[:0] if self.obstacles is None else self.obstacles
         placement.load(proposal)
         if not self._repair():
-            return False
+            return
         for _ in range(SWEEPS):
             self._move(np.setdiff1d(placement.chosen(), known), bound)
         found = self._offer_placement()
         if found is not None and len(known):
             self._combine(known, found, clauses)
-        return self.cost < before
+
+    def polish(self, bound: int, enough: threading.Event, on_gain: Callable[[], None]) -> None:
+        """Move the obstacles of the best solution about, until told that it is enough."""
+        if self.obstacles is None:
+            return
+        search = self._search
+        search.placement.load(self.obstacles)
+        while search.cost > bound and not enough.is_set():
+            if not len(self._unvisited):
+                self._unvisited = search.placement.chosen()
+            self._unvisited = search.move(self._unvisited, bound)
+            if search.cost < (before := self.cost):
+                self._offer_placement()
+                if self.cost < before:
+                    on_gain()
+                search.placement.load(self.obstacles)
+        if not self._rules:
+            self._offer_placement()  # no cheaper, but the next walk starts from here
 
     def _combine(self, old: Ids, new: Ids, clauses: Clauses) -> None:
         """A solution that is no better on the whole can still be better in places."""

@@ -6,9 +6,10 @@ from typing import Protocol, TypeAlias
 import numpy as np
 
 from tiltdrain.approx.pixel_graph import Costs, Ids
+from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.control import Control
-from tiltdrain.solver.presolve import block_labels, presolve, renumbered
+from tiltdrain.solver.presolve import presolve, renumbered
 
 # Given clauses over 0, 1, ... and a cost for each: the numbers that are true in a cheapest solution, or None.
 Minimiser: TypeAlias = Callable[[Clauses, Costs, Control], Ids | None]
@@ -47,7 +48,7 @@ class PresolvedMaster:
             return None
         chosen, earlier, self._solved = [kernel.forced], self._solved, {}
         clauses, pixels = renumbered(kernel.clauses, len(self._cost))
-        labels = block_labels(clauses, len(pixels))
+        labels = block_of_each_pixel(clauses, len(pixels))[clauses.pixels()[clauses.starts[:-1]]]
         for label in np.unique(labels):
             self._control.check()
             block, members = renumbered(clauses.select(labels == label), len(pixels))

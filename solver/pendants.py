@@ -35,7 +35,6 @@ class Pendants:
         self.sinkless = np.flatnonzero(self._tree[RANK] == NONE).astype(np.int32)
         if not split:
             self._tree[TOP] = NONE
-            self.sinkless = self.sinkless[:0]
         top_of = self._tree[TOP]
         self._all_tops = order[top_of[order] == order][::-1].copy()
         self._fill_cost = self._fill_costs()
@@ -48,7 +47,7 @@ class Pendants:
         tops, firsts = np.unique(top_of[inner], return_index=True)
         self._members: dict[int, Ids] = dict(zip(tops.tolist(), np.split(inner, firsts)[1:], strict=True))
         is_main = top_of == NONE
-        is_main[self.sinkless] = False
+        is_main[self.sinkless] = not split
         self._members[NONE] = np.flatnonzero(is_main).astype(np.int32)
         places = np.flatnonzero(np.isin(self._all_tops, tops)).tolist()
         self.tops: list[int] = [*self._all_tops[places].tolist(), NONE]

@@ -55,19 +55,6 @@ def renumbered(clauses: Clauses, size: int) -> tuple[Clauses, Ids]:
     return Clauses(number[clauses.literals], clauses.starts), pixels
 
 
-def block_labels(clauses: Clauses, size: int) -> Ids:
-    """A number for each clause, the same for those that a chain of shared pixels connects."""
-    from scipy.sparse import csr_array
-    from scipy.sparse.csgraph import connected_components
-
-    if not clauses.size:
-        return np.empty(0, np.int32)
-    starts = np.append(clauses.starts, np.full(size, clauses.starts[-1]))
-    entries = np.ones(len(clauses.literals)), clauses.pixels() + clauses.size, starts
-    labels: Ids = connected_components(csr_array(entries, shape=(clauses.size + size,) * 2), directed=False)[1]
-    return labels[: clauses.size]
-
-
 def undominated(clauses: Clauses, cost: Costs, liking: NDArray[np.floating]) -> Mask:
     """A pixel is dominated by one that costs no more, satisfies all that it does, and is never wanted free.
 

@@ -12,7 +12,7 @@ from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.shape import floating_obstacles, splits_a_region
-from tiltdrain.tilt.traps import trap_cells
+from tiltdrain.tilt.traps import plainly_drains, trap_cells
 
 MAX_COST = 10**6
 
@@ -35,7 +35,7 @@ class Problem:
                 faults.append("{} {},{}".format(cause, *board._pixels_at(cells[:1])[0]))
 
         note("an obstacle stands on the keep-out pixel", np.flatnonzero(blocked & (self.cost >= KEPT_OUT)))
-        if changed.free.any():
+        if changed.free.any() and not plainly_drains(changed):
             stuck = trap_cells(changed) if self.full_tilt else np.flatnonzero(sinkless_mask(changed))
             note("the board does not drain: there is a trap at", stuck)
         if self.connected and splits_a_region(board, changed):

@@ -3,6 +3,7 @@
 import functools
 import threading
 import time
+import warnings
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -13,12 +14,14 @@ from tiltdrain.solver.control import Control, Stopped
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.solver.standing import Standing
 from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.errors import TiltdrainWarning
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.results import Progress, Solution, Status, Trap
 from tiltdrain.tilt.traps import stuck_masks
 
 POLL = 0.05
 FIRST_SOLUTION_GRACE = 0.5  # seconds past the limit to wait for the heuristic
+CHECK_SECONDS_PER_CELL = 1e-7  # kept back from the limit, to check the answer
 STOP_GRACE = 0.7  # seconds to wait for a stopped search, which otherwise ends on its own
 
 
@@ -28,7 +31,7 @@ def warm_up(backend: str) -> None:
     from tiltdrain.solver.engine import Engine
 
     ring = Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
-    Engine(pose(ring), backend, 0, Control(), Standing()).run()
+    Engine(pose(ring), backend, 0, 1, Control(), Standing()).run()
 
 
 class Run:
@@ -41,6 +44,7 @@ class Run:
         self._control = Control()
         self._started: float | None = None
         self._failure: BaseException | None = None
+        self._has_warned = False
         self._is_done = threading.Event()
         self._checked: tuple[tuple[int, Ids], Solution] | None = None
 
@@ -51,7 +55,7 @@ class Run:
     def finish(
         self, time_limit: float | None, stop: threading.Event, on_progress: Callable[[Progress], None] | None
     ) -> Solution:
-        worker = threading.Thread(target=self._work, name="tiltdrain-search", daemon=True)
+        worker = threading.Thread(target=self._work, name="tiltdrain-search")
         worker.start()
         try:
             self._watch(np.inf if time_limit is None else time_limit, stop, on_progress)
@@ -64,17 +68,18 @@ class Run:
                 worker.join(0.01)
         if self._failure is not None:
             raise self._failure
+        self._warn_of_sinkless()
         return self._answer()
 
     def _work(self) -> None:
-        backend, seed, _ = self._settings
+        backend, seed, threads = self._settings
         try:
             if self._problem.full_tilt:
                 warm_up(backend)
                 from tiltdrain.solver.engine import Engine
 
                 self._started = time.perf_counter()
-                Engine(self._problem, backend, seed, self._control, self.standing).run()
+                Engine(self._problem, backend, seed, threads, self._control, self.standing).run()
             else:
                 self._started = time.perf_counter()
                 self._fill_sinkless_regions()
@@ -87,6 +92,7 @@ class Run:
 
     def _fill_sinkless_regions(self) -> None:
         cells, cost = np.flatnonzero(sinkless_mask(self._problem.board)).astype(np.int32), self._problem.cost.ravel()
+        self.standing.sinkless = len(cells)
         if len(kept_out := cells[cost[cells] >= KEPT_OUT]):
             self.standing.blame = kept_out[:1]
         else:
@@ -94,9 +100,11 @@ class Run:
             self.standing.bound = int(cost[cells].sum())
 
     def _watch(self, limit: float, stop: threading.Event, on_progress: Callable[[Progress], None] | None) -> None:
+        limit -= CHECK_SECONDS_PER_CELL * self._problem.cost.size
         told: tuple[int, int | None] = 0, None
         quiet_until = 0.0
         while not self._is_done.wait(POLL) and not stop.is_set():
+            self._warn_of_sinkless()
             bound, best = self.standing.bound, self.standing.best
             if self._started is not None and self.elapsed >= limit + (0 if best else FIRST_SOLUTION_GRACE):
                 return
@@ -104,6 +112,16 @@ class Run:
                 told = bound, best and best[0]
                 on_progress(Progress(bound, best and self._solution(best, bound), before))
                 quiet_until = before + 5 * (self.elapsed - before)  # checking a large board takes a while
+
+    def _warn_of_sinkless(self) -> None:
+        if self.standing.sinkless and not self._has_warned:
+            self._has_warned = True
+            warnings.warn(
+                f"regions without a sink drain only when filled with obstacles, here {self.standing.sinkless:,}; "
+                "--drop-sinkless removes such regions first",
+                TiltdrainWarning,
+                stacklevel=2,
+            )
 
     def _answer(self) -> Solution:
         bound, blame = self.standing.bound, self.standing.blame

@@ -20,7 +20,7 @@ class _MaxSat(RC2):  # type: ignore[misc]
     """RC2 takes an unfinished SAT call for one that found a core. This one gives up instead."""
 
     def __init__(self, formula: WCNF, control: Control, max_conflicts: int | None = None) -> None:
-        super().__init__(formula, solver=GLUCOSE, exhaust=True)
+        super().__init__(formula, solver=GLUCOSE)
         self._control, self._max_conflicts = control, max_conflicts
         self._on_bound: Callable[[int], None] = lambda bound: None
 

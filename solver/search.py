@@ -1,6 +1,10 @@
 """The search on one part of a board: cuts push the bound up, local search pushes the best solution down."""
 
+import itertools
+import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Executor
+from contextlib import contextmanager
 from typing import NamedTuple
 
 import numpy as np
@@ -14,14 +18,16 @@ from tiltdrain.solver.master import Master
 from tiltdrain.solver.separator import Separator
 from tiltdrain.solver.shape_rules import ShapeRule
 
-SHORT_CUT = 300
+SHORT_CUT = 300  # literals
 
 
 class Means(NamedTuple):
     backend: Callable[[PixelGraph, Control], Master]
     seed: int
     control: Control
-    on_bound: Callable[[int], None]  # hears of a bound that rises within a round
+    second_thread: Executor | None
+    on_bound: Callable[[int], None]  # these two hear of gains within a round
+    on_solution: Callable[[], None]
 
 
 class PartSearch:
@@ -29,7 +35,8 @@ class PartSearch:
         self.graph, self.cuts, self.bound = graph, Cuts.none(), 0
         self.is_infeasible, self.cuts_suffice = False, True
         self.incumbent = Incumbent(graph, rules, means.seed, means.control)
-        self._rounds = self._search(rules, means)
+        self._rules, self._means = rules, means
+        self._rounds = self._search()
 
     @property
     def is_closed(self) -> bool:
@@ -39,19 +46,23 @@ class PartSearch:
         """The first round finds a solution, and each further one adds cuts."""
         for _ in range(rounds):
             if not self.is_closed:
-                next(self._rounds, None)
-        if self.is_closed:  # a board can have thousands of parts
-            self._rounds = iter(())
+                next(self._rounds)
+        if self.is_closed:
+            self._rounds = iter(())  # a board can have thousands of parts, so their memory is freed
             self.incumbent.release()
+            best = self.incumbent.obstacles
+            if best is not None and (self.is_infeasible or not self.cuts.clauses.hold_for(best, len(self.graph.sink))):
+                raise AssertionError("a cut excludes a draining placement, which is a bug")
 
-    def _search(self, rules: Sequence[ShapeRule], means: Means) -> Iterator[None]:
-        graph, incumbent = self.graph, self.incumbent
+    def _search(self) -> Iterator[None]:
+        graph, incumbent, means = self.graph, self.incumbent, self._means
         incumbent.start()
         yield
         separator, master = Separator(graph), means.backend(graph, means.control)
         master.add(self.cuts.clauses)
-        proposal = np.empty(0, np.int32)
-        latest_gain = next_try = 0
+        if not master.cuts_suffice:  # its first answer will be its last, so it gives the local search no leads
+            incumbent.adopt(np.empty(0, np.int32), self.cuts.clauses, self.bound)
+            means.on_solution()
 
         def raise_bound(bound: int) -> None:
             if bound > self.bound:
@@ -59,45 +70,65 @@ class PartSearch:
                 self.bound = bound
                 means.on_bound(bound)
 
-        for number in range(2**62):
+        proposal, latest_gain, next_repair = np.empty(0, np.int32), 0, 0
+        for number in itertools.count():
             means.control.check()
-            cuts = _shortest(separator.separate(proposal))
-            for rule in rules:
-                cuts = cuts.joined(rule.cuts(proposal))
-            if not cuts.clauses.size:
-                incumbent.offer(proposal)
-                return
-            self.cuts = self.cuts.joined(cuts)
-            master.add(cuts.clauses)
-            answer = master.solve(incumbent.obstacles, raise_bound)
+            cost_before = incumbent.cost
+            with self._polishing(number > 0 or not master.cuts_suffice):
+                cuts = _shortest(separator.separate(proposal))
+                for rule in self._rules:
+                    cuts = cuts.joined(rule.cuts(proposal))
+                self.cuts = self.cuts.joined(cuts)
+                master.add(cuts.clauses)
+                answer = master.solve(incumbent.obstacles, raise_bound) if cuts.clauses.size else proposal
             if answer is None:
                 self.is_infeasible = True
-                return
+                break
             raise_bound(graph.cost_of(answer))
-            separator.placement.load(answer)
-            if separator.placement.drains() and not any(len(rule.mend(answer)) for rule in rules):
-                incumbent.offer(answer)
-                return
-            proposal = self._near_best(answer)
-            if not self.is_closed and number >= next_try:
+            if self.is_closed or self._takes(answer, separator):
+                break
+            if number >= next_repair:
+                incumbent.adopt(self._near_best(answer), self.cuts.clauses, self.bound)
                 # The longer the local search has not helped, the more rounds it sits out.
-                if incumbent.adopt(proposal, self.cuts.clauses, self.bound):
-                    latest_gain = number
-                    proposal = self._near_best(proposal)
-                next_try = number + 1 + (number - latest_gain) // 3
+                latest_gain = number if incumbent.cost < cost_before else latest_gain
+                next_repair = number + 1 + (number - latest_gain) // 3
+            proposal = self._near_best(answer)
             yield
+        yield
 
-    def _near_best(self, proposal: Ids) -> Ids:
+    def _takes(self, answer: Ids, separator: Separator) -> bool:
+        """Whether the master's answer is a solution, and so an optimal one."""
+        separator.placement.load(answer)
+        if not separator.placement.drains() or any(len(rule.mend(answer)) for rule in self._rules):
+            return False
+        self.incumbent.offer(answer)
+        return True
+
+    def _near_best(self, answer: Ids) -> Ids:
         """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
         best = self.incumbent.obstacles
-        if best is None or self.graph.cost_of(proposal) >= self.incumbent.cost:
-            return proposal
-        return exchanged(best, gainful_exchanges(best, proposal, self.cuts.clauses, self.graph.cost))
+        if best is None or self.graph.cost_of(answer) >= self.incumbent.cost:
+            return answer
+        return exchanged(best, gainful_exchanges(best, answer, self.cuts.clauses, self.graph.cost))
+
+    @contextmanager
+    def _polishing(self, is_worthwhile: bool) -> Iterator[None]:
+        """Meanwhile, a second thread searches around the best solution."""
+        if self._means.second_thread is None or not is_worthwhile:
+            yield
+            return
+        enough = threading.Event()
+        task = self._means.second_thread.submit(self.incumbent.polish, self.bound, enough, self._means.on_solution)
+        try:
+            yield
+        finally:
+            enough.set()
+            task.result()
 
 
 def _shortest(cuts: Cuts) -> Cuts:
     """Very long cuts slow the master down, and the pixels chosen for short ones mostly satisfy them anyway."""
-    lengths = cuts.clauses.lengths
-    return (
-        cuts.select(lengths <= max(SHORT_CUT, 4 * np.quantile(lengths, 0.5, method="lower"))) if len(lengths) else cuts
-    )
+    lengths = np.sort(cuts.clauses.lengths)
+    if not len(lengths):
+        return cuts
+    return cuts.select(cuts.clauses.lengths <= max(SHORT_CUT, 4 * lengths[(len(lengths) - 1) // 2]))

@@ -34,8 +34,11 @@ from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 
 # HARD: would open a way to a sink if it were soft. UNDECIDED: stays hard because finding out took too long.
 AS_PLACED, SOFT, HARD, UNDECIDED = range(4)
-TRAIL, TOUCHED, CUTS, STEPS, MAX_TRAIL = range(5)
-TUNE = dict(depth=2, back=4, own=4, reach=500, hard=2)
+TRAIL, TOUCHED, CUTS, MAX_TRAIL = range(4)
+
+# How many nested cuts to look for. Each further one from a trap is far longer than the one before.
+FORWARD_DEPTH, BASIN_DEPTH, HARD_BACK_DEPTH, BACK_DEPTH = 2, 4, 2, 4
+REACH = 500  # states by which softening or nesting may grow a small set
 
 
 class Scratch(NamedTuple):
@@ -51,12 +54,10 @@ class Scratch(NamedTuple):
 
 
 class Separator:
-    def __init__(self, graph: PixelGraph, depth: int = 8, back_depth: int = 4) -> None:
-        """`depth` and `back_depth` say how many nested cuts to look for from each trap, and from the sinks."""
+    def __init__(self, graph: PixelGraph) -> None:
         size = len(graph.sink)
         room = 16 * size + 4096
         self.placement = empty_placement(graph)
-        self._depths = depth, back_depth
         self._states = np.empty(2 * size, np.int32)
         self._scratch = Scratch(
             *(
@@ -66,27 +67,23 @@ class Separator:
                 np.zeros(size, np.bool_),
             ),
             *(np.empty(2 * size, np.int32), np.empty(size, np.int32), np.empty(room, np.int32)),
-            *(np.zeros((room // 2, 3), np.int64), np.zeros(5, np.int64)),
+            *(np.zeros((size + 1024, 3), np.int64), np.zeros(4, np.int64)),
         )
-
-    @property
-    def work(self) -> int:
-        return int(self._scratch.counts[STEPS])
 
     def separate(self, obstacles: Ids) -> Cuts:
         """Cuts that these obstacles violate."""
         self.placement.load(obstacles)
-        scratch, (depth, back_depth) = self._scratch, self._depths
+        scratch = self._scratch
         scratch.counts[CUTS] = 0
         seeds = self._states[: _list_traps(self.placement, self._states)].copy()
         scratch.counts[MAX_TRAIL] = len(self._states)
-        _forward_cuts(self.placement, scratch, seeds, TUNE["depth"], TUNE["reach"])
+        _forward_cuts(self.placement, scratch, seeds, FORWARD_DEPTH, REACH)
         if len(seeds) > 1:
-            _back_cuts(self.placement, scratch, seeds, self._states, TUNE["own"], True)
+            _back_cuts(self.placement, scratch, seeds, self._states, BASIN_DEPTH, True)
         if scratch.was_hard[obstacles].any():
-            _back_cuts(self.placement, scratch, seeds, self._states, TUNE["hard"], False)
+            _back_cuts(self.placement, scratch, seeds, self._states, HARD_BACK_DEPTH, False)
             scratch.was_hard[obstacles] = False
-        _back_cuts(self.placement, scratch, seeds, self._states, TUNE["back"], False)
+        _back_cuts(self.placement, scratch, seeds, self._states, BACK_DEPTH, False)
         ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
         is_first = np.zeros(len(ends) - 1, np.bool_)
         is_first[np.unique(hashes[1:], return_index=True)[1]] = True
@@ -170,7 +167,6 @@ def _close(placement: Placement, scratch: Scratch, scanned: int) -> bool:
         state = wide(scratch.trail[scanned])
         pixel, axis = state >> 1, state & 1
         scanned += 1
-        scratch.counts[STEPS] += 1
         if scratch.counts[TRAIL] > scratch.counts[MAX_TRAIL]:
             return False
         if pixels[pixel, SLOT] == NONE and placement.segments[pixels[pixel, SEGMENT + axis], WAY_OUT] != NONE:
@@ -331,7 +327,6 @@ def _release(pixels: Ids, scratch: Scratch, states: Ids, count: int) -> int:
     for index in range(count):
         states[kept] = states[index]
         kept += basin[states[index]] != 0
-    scratch.counts[STEPS] += count
     return kept
 
 

@@ -3,11 +3,9 @@
 from typing import Protocol
 
 import numpy as np
-from scipy import ndimage
-from scipy.sparse import csr_array
-from scipy.sparse.csgraph import connected_components
 
 from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
+from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.tilt.board import Board, Mask
 from tiltdrain.tilt.shape import EIGHT_NEIGHBOURS, floating_obstacles, touches_wall
@@ -37,10 +35,8 @@ class Connected:
     def _label(self, is_free: Mask) -> Ids:
         neighbours = self._graph.neighbours[:, 1::2]
         linked = (neighbours != NONE) & is_free[neighbours] & is_free[:, None]
-        starts = np.append(0, np.cumsum(linked.sum(axis=1)))
-        links = csr_array((np.ones(starts[-1]), neighbours[linked], starts), shape=(len(is_free),) * 2)
-        labels: Ids = connected_components(links, directed=False)[1]
-        return labels
+        pairs = np.stack([np.nonzero(linked)[0], neighbours[linked]], axis=1).astype(np.int32)
+        return block_of_each_pixel(Clauses(pairs.ravel(), np.arange(0, pairs.size + 1, 2)), len(is_free))
 
     def _splits(self, obstacles: Ids) -> list[tuple[Ids, Ids]]:
         """Each piece that has come off, with the dearest piece of its region. Pixels are sorted, dearest first."""
@@ -77,8 +73,10 @@ class NoNewHoles:
     """Needs the graph of the whole board, with no part cut off."""
 
     def __init__(self, graph: PixelGraph, board: Board) -> None:
+        from scipy.ndimage import distance_transform_cdt
+
         self._graph, self._board = graph, board
-        self._gap = ndimage.distance_transform_cdt(~touches_wall(board), "chessboard")  # obstacles needed to a wall
+        self._gap = distance_transform_cdt(~touches_wall(board), "chessboard")  # obstacles needed to a wall
         self._number = np.full(board.free.shape, NONE, np.int32)
         self._number.ravel()[graph.cells] = np.arange(len(graph.cells))
 
@@ -91,6 +89,8 @@ class NoNewHoles:
 
     def _rings(self, cluster: Ids) -> list[Ids]:
         """The pixels at each distance from the cluster, out to the first that touches a wall."""
+        from scipy.ndimage import binary_dilation
+
         ys, xs = np.divmod(self._graph.cells[cluster], self._board.width)
         gap = int(self._gap[ys, xs].min())
         top, left = max(ys.min() - gap, 0), max(xs.min() - gap, 0)
@@ -99,7 +99,7 @@ class NoNewHoles:
         inside[ys - top, xs - left] = True
         rings = []
         for _ in range(gap):
-            grown = ndimage.binary_dilation(inside, EIGHT_NEIGHBOURS)
+            grown = binary_dilation(inside, EIGHT_NEIGHBOURS)
             rings.append(window[grown & ~inside])
             inside = grown
         return rings

@@ -23,6 +23,7 @@ class Standing:
     bound: int = 0
     best: tuple[int, Ids] | None = None  # cost and obstacles
     blame: Ids | None = None  # if there is no solution: pixels that cannot all be made to drain
+    sinkless: int = 0  # pixels in regions without a sink
     is_split: bool = False  # whether pendants were solved apart
     proofs: list[PartProof] = field(default_factory=list)  # inner parts first; set when the search ends
 

@@ -7,6 +7,7 @@ from typing import Any, TypeVar, cast
 import numba
 import numpy as np
 from numba.core import event
+from numba.core.caching import FunctionCache
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -37,9 +38,24 @@ def compiled(function: Function) -> Function:
     return cast(Function, _njit(cache=True, nogil=True)(function))
 
 
+class _QuickCache(FunctionCache):
+    """Loads machine code without first importing all that numba can compile, which takes a quarter of a second.
+
+    That is safe only for code that does not use numba's allocator, which the same step sets up.
+    """
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return self._load_overload(sig, target_context)
+        except (AttributeError, OSError):
+            return super().load_overload(sig, target_context)
+
+
 def compiled_in_place(function: Function) -> Function:
-    """The same, for a function that allocates nothing: arrays are then passed without counting references."""
-    return cast(Function, _njit(cache=True, nogil=True, _nrt=False, no_cfunc_wrapper=True)(function))
+    """The same, for a function that allocates nothing: it loads sooner, and passes arrays without counting them."""
+    dispatcher = _njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)(function)
+    dispatcher._cache = _QuickCache(function)
+    return cast(Function, dispatcher)
 
 
 def compiled_part(function: Function) -> Function:

@@ -12,6 +12,7 @@ from tiltdrain.tilt.segments import find_segments, segment_heads
 
 Whole = TypeVar("Whole", np.int32, np.int64)
 
+_SMALL_BOARD, _FEW_TILTS = 50_000, 500
 _BLOCK = 1 << 16  # segments whose temporary arrays stay in the cache
 
 
@@ -90,6 +91,19 @@ def trap_cells(board: Board) -> NDArray[np.int32]:
     del heads
     first = least_of_each(labels, first_cells, len(labels) + 1)
     return np.sort(first[first >= 0])
+
+
+def plainly_drains(board: Board) -> bool:
+    """True only if it drains. On a small board, that is seen sooner than scipy is imported."""
+    if board.free.size > _SMALL_BOARD:
+        return False
+    heads = segment_heads(find_segments(board), board._grids.sink)
+    drains = np.arange(len(heads) + 1) == len(heads)
+    for _ in range(_FEW_TILTS):
+        if drains.all():
+            return True
+        drains[:-1] = drains[heads[:, 0]] | drains[heads[:, 1]]
+    return False
 
 
 def stuck_masks(board: Board) -> tuple[Mask, Mask]:
