@@ -7,30 +7,116 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.display import Displayable
+from tiltdrain.tilt.display import Displayable as _Displayable
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 from tiltdrain.tilt.results import CheckResult, Progress, Solution, Trap
 
 # Loaded on first use, so that a command pays only for what it runs.
 _HOMES = {
-    "_boards": ["read", "write", "parse", "to_text", "from_numpy", "to_numpy", "from_networkx", "to_networkx", "info"],
-    "_generating": ["generate"],
-    "_checking": ["check", "sinks", "tilt_graph", "drop_sinkless"],
     "_approximating": ["approximate"],
-    "_solving": ["solve"],
-    "_verifying": ["verify"],
+    "_boards": ["from_networkx", "from_numpy", "info", "parse", "read", "to_networkx", "to_numpy", "to_text", "write"],
+    "_checking": ["check", "drop_sinkless", "sinks", "tilt_graph"],
+    "_cross_checking": ["CrossCheck", "cross_check"],
     "_drawing": ["draw"],
-    "_reducing": ["read_cnf", "reduce", "Formula", "Reduction"],
-    "_cross_checking": ["cross_check"],
-    "_moving": ["simulate", "plan", "reach", "Model"],
+    "_generating": ["generate"],
+    "_moving": ["animate", "plan", "reach", "simulate"],
+    "_reducing": ["read_cnf", "reduce"],
+    "_solving": ["solve"],
+    "_verifying": ["Verdict", "verify"],
+    "formats.result_files": ["read_solution"],
+    "reductions.formula": ["Formula"],
+    "reductions.reduction": ["Decoding", "Reduction"],
+    "tilt.measures": ["BoardInfo"],
+    "tilt.models": ["Finding", "Model"],
+    "tilt.plans": ["Plan"],
+    "tilt.polygon": ["PolygonBoard"],
+    "tilt.reaching": ["ReachResult"],
+    "tilt.simulation": ["Simulation"],
+    "tilt.sinks": ["SinksResult"],
 }
 
+if TYPE_CHECKING:
+    from tiltdrain._approximating import approximate
+    from tiltdrain._boards import from_networkx, from_numpy, info, parse, read, to_networkx, to_numpy, to_text, write
+    from tiltdrain._checking import check, drop_sinkless, sinks, tilt_graph
+    from tiltdrain._cross_checking import CrossCheck, cross_check
+    from tiltdrain._drawing import draw
+    from tiltdrain._generating import generate
+    from tiltdrain._moving import animate, plan, reach, simulate
+    from tiltdrain._reducing import read_cnf, reduce
+    from tiltdrain._solving import solve
+    from tiltdrain._verifying import Verdict, verify
+    from tiltdrain.formats.result_files import read_solution
+    from tiltdrain.reductions.formula import Formula
+    from tiltdrain.reductions.reduction import Decoding, Reduction
+    from tiltdrain.tilt.measures import BoardInfo
+    from tiltdrain.tilt.models import Finding, Model
+    from tiltdrain.tilt.plans import Plan
+    from tiltdrain.tilt.polygon import PolygonBoard
+    from tiltdrain.tilt.reaching import ReachResult
+    from tiltdrain.tilt.simulation import Simulation
+    from tiltdrain.tilt.sinks import SinksResult
+else:
 
-def __getattr__(name: str) -> Any:
-    for module, names in _HOMES.items():
-        if name in names:
-            return getattr(importlib.import_module(f"tiltdrain.{module}"), name)
-    raise AttributeError(f"module 'tiltdrain' has no attribute {name!r}")
+    def __getattr__(name: str) -> Any:
+        for module, names in _HOMES.items():
+            if name in names:
+                return getattr(importlib.import_module(f"tiltdrain.{module}"), name)
+        raise AttributeError(f"module 'tiltdrain' has no attribute {name!r}")
+
+
+__all__ = [
+    "Board",
+    "BoardInfo",
+    "CheckResult",
+    "CrossCheck",
+    "Decoding",
+    "Finding",
+    "Formula",
+    "InputError",
+    "Model",
+    "Plan",
+    "PolygonBoard",
+    "Progress",
+    "ReachResult",
+    "Reduction",
+    "Simulation",
+    "SinksResult",
+    "Solution",
+    "TiltdrainWarning",
+    "Trap",
+    "Verdict",
+    "animate",
+    "approximate",
+    "check",
+    "cross_check",
+    "draw",
+    "drop_sinkless",
+    "from_networkx",
+    "from_numpy",
+    "generate",
+    "info",
+    "parse",
+    "plan",
+    "reach",
+    "read",
+    "read_cnf",
+    "read_solution",
+    "reduce",
+    "simulate",
+    "sinks",
+    "solve",
+    "tilt_graph",
+    "to_networkx",
+    "to_numpy",
+    "to_text",
+    "verify",
+    "write",
+]
+
+
+def __dir__() -> list[str]:
+    return __all__
 
 
 def _notebook_svg(subject: Any) -> str | None:
@@ -39,4 +125,4 @@ def _notebook_svg(subject: Any) -> str | None:
     return notebook_svg(subject)
 
 
-Displayable._to_svg = _notebook_svg
+_Displayable._to_svg = _notebook_svg

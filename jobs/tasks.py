@@ -131,5 +131,6 @@ def rehearsal(spec: JobSpec) -> JobSpec:
 
 def rehearse(small: JobSpec) -> None:
     if small.task == "solve" and small.options.get("backend", "auto") == "auto":
-        importlib.import_module("tiltdrain.solver.cpsat")  # which auto turns to only on hard boards
+        for library in ("asp", "cpsat"):  # which auto turns to only on hard boards
+            importlib.import_module(f"tiltdrain.solver.{library}")
     perform(small, Control())

@@ -46,15 +46,15 @@ class _QuickCache(FunctionCache):
 
     def load_overload(self, sig: Any, target_context: Any) -> Any:
         try:
-            return self._load_overload(sig, target_context)
+            return self._load_overload(sig, target_context)  # type: ignore[no-untyped-call]
         except (AttributeError, OSError):
-            return super().load_overload(sig, target_context)
+            return super().load_overload(sig, target_context)  # type: ignore[no-untyped-call]
 
 
 def compiled_in_place(function: Function) -> Function:
     """The same, for a function that allocates nothing: it loads sooner, and passes arrays without counting them."""
     dispatcher = _njit(nogil=True, _nrt=False, no_cfunc_wrapper=True)(function)
-    dispatcher._cache = _QuickCache(function)
+    dispatcher._cache = _QuickCache(function)  # type: ignore[no-untyped-call]
     return cast(Function, dispatcher)
 
 
