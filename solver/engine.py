@@ -30,6 +30,11 @@ class Task(NamedTuple):
         return self.part.base_cost + self.search.bound
 
 
+def _identity(part: Part) -> bytes:
+    """All that an inner part's search depends on: its only sink is always its last pixel."""
+    return part.graph.neighbours.tobytes() + part.graph.cost.tobytes()
+
+
 class Engine:
     def __init__(
         self, problem: Problem, backend: str, seed: int, threads: int, control: Control, standing: Standing
@@ -95,7 +100,7 @@ class Engine:
             return earlier
         part = self._pendants.part(top)
         is_shared = top != NONE and len(part.pixels) <= SMALL_PART
-        key = part.graph.neighbours.tobytes() + part.graph.cost.tobytes() if is_shared else b""
+        key = _identity(part) if is_shared else b""
         search = self._small_searches.get(key)
         if search is None:
             means = self._means._replace(second_thread=self._second_thread if len(part.pixels) > SMALL_PART else None)

@@ -106,7 +106,7 @@ class Pendants:
 
     def set_bound(self, top: int, open_cost: int) -> None:
         """Record a lower bound on the cost of draining a pendant through its link."""
-        self._open_cost[top] = open_cost
+        self._open_cost[top] = max(self._open_cost[top], open_cost)
 
     def expand(self, chosen: Ids) -> Ids:
         """The board's obstacles, given the pixels and leaves chosen in all parts that were searched."""

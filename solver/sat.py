@@ -28,7 +28,9 @@ class _MaxSat(RC2):  # type: ignore[misc]
         self._on_bound(self.cost)
         self._control.check()
         if self._max_conflicts is not None:
-            self.oracle.conf_budget(max(1, self._max_conflicts - self.oracle.accum_stats()["conflicts"]))
+            if (left := self._max_conflicts - self.oracle.accum_stats()["conflicts"]) <= 0:
+                raise OutOfEffort
+            self.oracle.conf_budget(left)
         answer = self.oracle.solve_limited(assumptions=assumptions, expect_interrupt=True)
         if answer is None:
             self._control.check()

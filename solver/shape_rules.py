@@ -15,7 +15,7 @@ MAX_PAIRS = 64
 
 class ShapeRule(Protocol):
     def cuts(self, obstacles: Ids) -> Cuts:
-        """Cuts that these obstacles violate; none exactly if they keep the rule."""
+        """None if these obstacles keep the rule; otherwise cuts of which they violate the first, at least."""
 
     def mend(self, obstacles: Ids) -> Ids:
         """Further obstacles with which they keep the rule; none exactly if they keep it already."""

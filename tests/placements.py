@@ -6,7 +6,7 @@ from itertools import combinations, product
 import numpy as np
 
 from tests.oracles import STEPS, neighbours_of, pixels_of, stuck_given
-from tiltdrain import Board
+from tiltdrain import Board, generate
 
 
 def thin_board(seed, size):
@@ -22,6 +22,13 @@ def thin_board(seed, size):
     pairs = [(p, q) for p, q in combinations(pixels, 2) if abs(p[0] - q[0]) + abs(p[1] - q[1]) == 1]
     walls = [pair for pair in pairs if frozenset(pair) not in links and rng.random() < 0.65]
     return Board(free, rng.sample(pixels, rng.choice([1, 1, 2, 3])), walls=walls)
+
+
+def looped_maze(size, seed, share, sinks=1):
+    """A perfect maze with a share of its inner walls opened. At size 129 and share 0.1, no proof comes for minutes."""
+    rng, free = np.random.default_rng(seed), generate("maze", size, seed=seed).free
+    free = free | ((np.indices(free.shape).sum(axis=0) % 2 == 1) & (rng.random(free.shape) < share))
+    return Board(free, rng.permutation(np.argwhere(free))[:sinks, ::-1].tolist())
 
 
 def spread(starts, step):
