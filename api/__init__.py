@@ -6,10 +6,8 @@ The names in `__all__` are the public interface; sub-modules and names with a le
 import importlib
 from typing import TYPE_CHECKING, Any
 
-from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.display import Displayable as _Displayable
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
-from tiltdrain.tilt.results import CheckResult, Progress, Solution, Trap
 
 # Loaded on first use, so that a command pays only for what it runs.
 _HOMES = {
@@ -26,11 +24,13 @@ _HOMES = {
     "formats.result_files": ["read_solution"],
     "reductions.formula": ["Formula"],
     "reductions.reduction": ["Decoding", "Reduction"],
+    "tilt.board": ["Board"],
     "tilt.measures": ["BoardInfo"],
     "tilt.models": ["Finding", "Model"],
     "tilt.plans": ["Plan"],
     "tilt.polygon": ["PolygonBoard"],
     "tilt.reaching": ["ReachResult"],
+    "tilt.results": ["CheckResult", "Progress", "Solution", "Trap"],
     "tilt.simulation": ["Simulation"],
     "tilt.sinks": ["SinksResult"],
 }
@@ -49,11 +49,13 @@ if TYPE_CHECKING:
     from tiltdrain.formats.result_files import read_solution
     from tiltdrain.reductions.formula import Formula
     from tiltdrain.reductions.reduction import Decoding, Reduction
+    from tiltdrain.tilt.board import Board
     from tiltdrain.tilt.measures import BoardInfo
     from tiltdrain.tilt.models import Finding, Model
     from tiltdrain.tilt.plans import Plan
     from tiltdrain.tilt.polygon import PolygonBoard
     from tiltdrain.tilt.reaching import ReachResult
+    from tiltdrain.tilt.results import CheckResult, Progress, Solution, Trap
     from tiltdrain.tilt.simulation import Simulation
     from tiltdrain.tilt.sinks import SinksResult
 else:

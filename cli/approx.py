@@ -40,7 +40,7 @@ def approx(
         print_json(result.to_json())
         return
     show_picture(result)
-    placed = counted(result.objective, "thin wall" if scale == 2 else "obstacle")
+    placed = counted(len(result.walls), "thin wall") if scale == 2 else counted(len(result.obstacles), "obstacle")
     print(f"{result.status}: {placed} at scale {scale}; lower bound {result.lower_bound:,}, weight {result.weight:,}")
     if result.obstacles:
-        print(f"obstacles: {listed(result.obstacles)}")
+        print(f"at {listed(result.obstacles)}")

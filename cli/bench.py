@@ -1,5 +1,3 @@
-"""tiltdrain bench"""
-
 from collections.abc import Callable, Sequence
 from itertools import chain
 from pathlib import Path
@@ -7,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tiltdrain.cli.board_reader import takes_reader
+from tiltdrain.cli.board_input import takes_reader
 from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import UNDECIDED, counted, print_json, tell
 from tiltdrain.tilt.board import Board

@@ -1,15 +1,17 @@
 """The BOARD argument and the options for reading it, shared by every command that takes a board."""
 
 import functools
-import inspect
 from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from typing import Annotated, Any
 
 import typer
 
 import tiltdrain
-from tiltdrain.cli.options import parse_pixel
+from tiltdrain.cli.options import board_format_names, parse_pixel
 from tiltdrain.tilt.board import Board
+
+Command = Callable[..., None]
 
 
 def load_board(
@@ -19,7 +21,13 @@ def load_board(
     ] = None,
     drop_sinkless: Annotated[bool, typer.Option("--drop-sinkless", help="Remove regions without a sink.")] = False,
     board_format: Annotated[
-        str | None, typer.Option("--format", metavar="NAME", help="BOARD's format, if its content misleads.")
+        str | None,
+        typer.Option(
+            "--format",
+            metavar="NAME",
+            autocompletion=board_format_names,
+            help="BOARD's format, if its content misleads.",
+        ),
     ] = None,
     threshold: Annotated[
         int | None,
@@ -45,17 +53,34 @@ def load_board(
     return tiltdrain.drop_sinkless(loaded) if drop_sinkless else loaded
 
 
-def takes_board(command: Callable[..., None]) -> Callable[..., None]:
+def takes_board(command: Command) -> Command:
     """Give a command whose first parameter is a Board the parameters of `load_board` in its place."""
-    argument, *reading = inspect.signature(load_board, eval_str=True).parameters.values()
-    _, *own = inspect.signature(command, eval_str=True).parameters.values()
-    parameters = [parameter.replace(kind=parameter.KEYWORD_ONLY) for parameter in (argument, *own, *reading)]
+    argument, *flags = _parameters(load_board)
+    return _supplied(command, load_board, before=[argument], after=flags)
+
+
+def takes_reader(command: Command) -> Command:
+    """Likewise for a command that reads many boards: its first parameter is a function from a path to a Board."""
+    _, *flags = _parameters(load_board)
+    return _supplied(command, lambda **given: functools.partial(load_board, **given), before=[], after=flags)
+
+
+def _parameters(function: Callable[..., object]) -> list[Parameter]:
+    declared = signature(function, eval_str=True).parameters.values()
+    return [parameter.replace(kind=Parameter.KEYWORD_ONLY) for parameter in declared]
+
+
+def _supplied(
+    command: Command, supply: Callable[..., object], *, before: list[Parameter], after: list[Parameter]
+) -> Command:
+    """The command with its first argument made by `supply`, whose parameters stand around the command's own."""
+    parameters = [*before, *_parameters(command)[1:], *after]
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        board = load_board(**{parameter.name: given.pop(parameter.name) for parameter in (argument, *reading)})
-        command(board, **given)
+        first = supply(**{parameter.name: given.pop(parameter.name) for parameter in (*before, *after)})
+        command(first, **given)
 
-    run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
     return run

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 import tiltdrain
+from tiltdrain.cli.options import board_format_names
 from tiltdrain.cli.output import print_json
 from tiltdrain.formats.atomic import require_writable
 from tiltdrain.formats.board_formats import encode_board, format_for, format_named
@@ -29,7 +30,10 @@ Destination = Annotated[
     ),
 ]
 TargetFormat = Annotated[
-    str | None, typer.Option("--to", metavar="NAME", help="The format to write, whatever the extension.")
+    str | None,
+    typer.Option(
+        "--to", metavar="NAME", autocompletion=board_format_names, help="The format to write, whatever the extension."
+    ),
 ]
 Lossy = Annotated[bool, typer.Option("--lossy", help="Leave out what the format cannot hold.")]
 

@@ -1,5 +1,3 @@
-"""The `decode` command."""
-
 from typing import Annotated
 
 import typer

@@ -1,5 +1,3 @@
-"""The `draw` command."""
-
 from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
@@ -11,9 +9,8 @@ from tiltdrain._drawing import compose
 from tiltdrain.cli.formula_input import takes_board_or_formula
 from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import print_json
-from tiltdrain.formats.picture_content import Content
+from tiltdrain.cli.reporting import show_picture
 from tiltdrain.formats.result_files import read_solution
-from tiltdrain.formats.terminal import terminal_picture
 from tiltdrain.reductions.reduction import Reduction
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
@@ -54,19 +51,11 @@ def draw(
     if output is None:
         if graph or extended or as_json:
             raise InputError("--graph, --extended and --json need a file to draw to: give -o FILE")
-        _show(compose(subject, solution=solution, traps=traps))
+        if not show_picture(compose(subject, solution=solution, traps=traps)):
+            raise InputError("the board does not fit the terminal; draw it to a file with -o FILE")
         return
     picture = tiltdrain.draw(
         subject, output, solution=solution, traps=traps, graph=graph, extended=extended, legend=not no_legend
     )
     if as_json:
         print_json({"version": RESULT_VERSION, "output": str(output), "bytes": len(picture)})
-
-
-def _show(content: Content) -> None:
-    from rich.console import Console
-
-    picture = terminal_picture(content)
-    if picture is None:
-        raise InputError("the board does not fit the terminal; draw it to a file with -o FILE")
-    Console().print(picture, soft_wrap=True)

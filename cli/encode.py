@@ -1,5 +1,3 @@
-"""The `encode` command."""
-
 from typing import Annotated
 
 import typer

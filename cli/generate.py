@@ -13,7 +13,9 @@ from tiltdrain.tilt.results import RESULT_VERSION
 
 
 def generate(
-    family: Annotated[str, typer.Argument(metavar="FAMILY", help=f"One of {', '.join(FAMILIES)}.")],
+    family: Annotated[
+        str, typer.Argument(metavar="FAMILY", autocompletion=lambda: FAMILIES, help=f"One of {', '.join(FAMILIES)}.")
+    ],
     size: Annotated[int, typer.Argument(metavar="SIZE", help="The side in pixels, or a formula's variables.")],
     seed: Seed = 0,
     corridor: Annotated[

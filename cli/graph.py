@@ -20,7 +20,7 @@ def graph(
         Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .graphml, .dot or .json file.")
     ] = None,
     to: Annotated[
-        str | None, typer.Option("--to", metavar="FORMAT", help="graphml, dot or json, whatever the file's name.")
+        str | None, typer.Option("--to", metavar="NAME", help="graphml, dot or json, whatever the file's name.")
     ] = None,
     as_json: AsJson = False,
 ) -> None:

@@ -2,9 +2,8 @@ import tiltdrain
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import print_json
+from tiltdrain.cli.reporting import listed
 from tiltdrain.tilt.board import Board
-
-_SINKS_SHOWN = 8
 
 
 @takes_board
@@ -17,9 +16,6 @@ def info(board: Board, as_json: AsJson = False) -> None:
     if as_json:
         print_json(figures.to_json())
         return
-    sinks = " ".join(f"{x},{y}" for x, y in figures.sinks[:_SINKS_SHOWN]) or "none"
-    if len(figures.sinks) > _SINKS_SHOWN:
-        sinks += f" and {len(figures.sinks) - _SINKS_SHOWN:,} more"
     corner = "" if figures.origin == (0, 0) else f", from {figures.origin[0]},{figures.origin[1]}"
     lines = {
         "size": f"{figures.width} × {figures.height}{corner}",
@@ -27,7 +23,7 @@ def info(board: Board, as_json: AsJson = False) -> None:
         "regions": f"{figures.regions:,}",
         "corners": f"{figures.corners:,}",
         "thin": "yes" if figures.thin else "no",
-        "sinks": sinks,
+        "sinks": listed(figures.sinks) or "none",
     }
     extras = {"thin walls": figures.thin_walls, "particles": figures.particles, "obstacles": figures.obstacles}
     for label, value in (lines | {label: f"{count:,}" for label, count in extras.items() if count}).items():

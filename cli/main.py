@@ -1,97 +1,91 @@
-"""The `tiltdrain` command: finds the sub-command, and turns errors into one message and an exit status."""
+"""The `tiltdrain` process: however a command ends, that becomes at most one message and an exit status.
 
+Nothing slow is imported up here, where Ctrl-C would give a traceback.
+"""
+
+import errno
 import gc
-import importlib
 import os
+import signal
 import sys
 import threading
 import warnings
-from typing import Annotated, Any
+from typing import NoReturn
 
-import typer
-from typer.core import TyperGroup
-
-from tiltdrain.cli.output import BAD_INPUT, UNDECIDED, tell
+from tiltdrain.cli.output import (
+    BAD_INPUT,
+    CRASHED,
+    INTERRUPTED,
+    PIPE_CLOSED,
+    UNDECIDED,
+    discard_output,
+    tell,
+    tolerate_any_encoding,
+)
 from tiltdrain.tilt.errors import InputError
 
-# Each is the function of that name in the module of that name, imported only when it is needed.
-COMMANDS = (
-    *("check", "solve", "verify", "approx", "sinks"),
-    *("info", "convert", "draw", "graph", "generate"),
-    *("reduce", "decode", "encode"),
-    *("plan", "simulate", "reach"),
-    *("bench", "serve"),
-)
 
+def main(arguments: list[str]) -> NoReturn:
+    from tiltdrain.cli.commands import dispatch
 
-class LazyCommands(TyperGroup):
-    def list_commands(self, ctx: Any) -> list[str]:
-        return list(COMMANDS)
-
-    def get_command(self, ctx: Any, cmd_name: str) -> Any:
-        if cmd_name not in COMMANDS:
-            return None
-        single = typer.Typer(add_completion=False, rich_markup_mode=None)
-        single.command(cmd_name)(getattr(importlib.import_module(f"tiltdrain.cli.{cmd_name}"), cmd_name))
-        return typer.main.get_command(single)
-
-
-app = typer.Typer(
-    cls=LazyCommands,
-    no_args_is_help=True,
-    rich_markup_mode=None,
-    pretty_exceptions_enable=False,
-    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 110},
-)
-
-
-def _show_version(asked: bool) -> None:
-    if asked:
-        from importlib.metadata import version
-
-        print(f"tiltdrain {version('tiltdrain')}")
-        raise typer.Exit
-
-
-@app.callback()
-def _root(
-    version: Annotated[
-        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version and exit.")
-    ] = False,
-) -> None:
-    """Drain and fill boards under global control.
-
-    Exit status: 0 yes or done, 1 no, 2 bad input, 3 undecided within the limits.
-
-    Example: tiltdrain solve board.txt
-    """
-
-
-def main(arguments: list[str] | None = None) -> None:
     with warnings.catch_warnings():
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         try:
-            app(arguments, prog_name="tiltdrain")
+            try:
+                status = dispatch(arguments)
+            finally:
+                print(end="", flush=True)
         except InputError as error:
             tell(f"error: {error}")
-            sys.exit(BAD_INPUT)
+            status = BAD_INPUT
         except MemoryError:
             tell("error: out of memory")
-            sys.exit(UNDECIDED)
+            status = UNDECIDED
         except BrokenPipeError:  # the reader has seen enough, as `head` does
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+            discard_output()
+            status = PIPE_CLOSED
+        except OSError as error:
+            if error.errno != errno.ENOSPC:
+                raise
+            tell(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
+            discard_output()
+            status = BAD_INPUT
+    sys.exit(status)
 
 
 def run() -> None:
     """`main` as a process of its own."""
     gc.set_threshold(200_000)  # importing makes many objects and little garbage; collecting is a fifth of a short run
+    interrupted = threading.Event()
     try:
-        main()
+        _watch_for_interrupt(interrupted)
+        tolerate_any_encoding()
+        main(sys.argv[1:])
     except SystemExit as done:
-        if any(thread.name.startswith("tiltdrain-search") for thread in threading.enumerate()):
-            # A stopped search can still be compiling, or be inside a solver. Nothing of it is needed any more.
-            sys.stdout.flush()
-            os._exit(done.code if isinstance(done.code, int) else 0)
-        raise
-    finally:
-        gc.freeze()
+        status = int(done.code or 0)
+    except BaseException as error:  # a library that is interrupted while it loads raises what it likes
+        status = INTERRUPTED if interrupted.is_set() or isinstance(error, KeyboardInterrupt) else CRASHED
+        if status == CRASHED:  # Python's own status would be 1, which here means "no"
+            sys.excepthook(type(error), error, error.__traceback__)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if any(thread.name.startswith("tiltdrain-search") for thread in threading.enumerate()):
+        # A stopped search can still be compiling, or be inside a solver. Nothing of it is needed any more.
+        os._exit(status)
+    gc.freeze()
+    sys.exit(status)
+
+
+def _watch_for_interrupt(interrupted: threading.Event) -> None:
+    def interrupt(*_: object) -> None:
+        interrupted.set()
+        raise KeyboardInterrupt
+
+    def unraisable(event: "sys.UnraisableHookArgs") -> None:
+        if event.exc_type is KeyboardInterrupt:  # it landed in a finaliser or a callback, which cannot pass it on
+            threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
+        else:
+            sys.__unraisablehook__(event)
+
+    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
+        signal.signal(signal.SIGINT, interrupt)
+        sys.unraisablehook = unraisable

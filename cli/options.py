@@ -8,6 +8,7 @@ import typer
 
 from tiltdrain.tilt.board import Pixel
 from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.model_names import MODEL_NAMES
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print exactly one JSON object.")]
 Output = Annotated[
@@ -20,9 +21,21 @@ Scale = Annotated[int, typer.Option("--scale", metavar="K", help="Replace each p
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seed for random choices.")]
 TimeLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")]
 ModelName = Annotated[
-    str, typer.Option("--model", metavar="M", help="FT, S1, FT_I or S1_I, with dual- in front for the dual.")
+    str,
+    typer.Option(
+        "--model",
+        metavar="M",
+        autocompletion=lambda: MODEL_NAMES,
+        help="FT, S1, FT_I or S1_I, with dual- in front for the dual.",
+    ),
 ]
 Fill = Annotated[bool, typer.Option("--fill", help="Fill the board from the marked pixels instead of draining it.")]
+
+
+def board_format_names() -> list[str]:
+    from tiltdrain.formats.board_formats import FORMATS
+
+    return list(FORMATS)
 
 
 def parse_pixel(text: str, flag: str) -> Pixel:

@@ -1,5 +1,3 @@
-"""The `reduce` command."""
-
 import functools
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated

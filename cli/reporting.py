@@ -15,11 +15,16 @@ def listed(pixels: Sequence[Pixel], total: int | None = None) -> str:
     return f"{shown} and {more:,} more (--json lists all)" if more > 0 else shown
 
 
-def show_picture(result: Any) -> None:
-    """Draw the result if it fits the terminal."""
+def show_picture(result: Any) -> bool:
+    """Draw the result if it fits the terminal, and say whether it did."""
     from rich.console import Console
 
     from tiltdrain.formats.terminal import terminal_picture
 
-    if (picture := terminal_picture(result)) is not None:
-        Console(soft_wrap=True).print(picture)
+    if (picture := terminal_picture(result)) is None:
+        return False
+    console = Console(soft_wrap=True)
+    with console.capture() as captured:  # on a closed pipe, Rich itself would exit with 1, which here means "no"
+        console.print(picture)
+    print(captured.get(), end="")
+    return True

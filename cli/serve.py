@@ -1,5 +1,3 @@
-"""`tiltdrain serve`."""
-
 import sys
 from pathlib import Path
 from typing import Annotated
@@ -10,6 +8,7 @@ from tiltdrain.cli.options import AsJson
 from tiltdrain.cli.output import print_json, tell
 from tiltdrain.service.limits import Limits
 from tiltdrain.tilt.errors import import_extra
+from tiltdrain.tilt.results import RESULT_VERSION
 
 
 def serve(
@@ -53,7 +52,7 @@ def serve(
     def announce(url: str) -> None:
         tell(f"Open {url}{'#token=YOUR-TOKEN' if token else ''} in a browser. Jobs are in {store}. Ctrl-C stops.")
         if as_json:
-            print_json({"version": 1, "url": url})
+            print_json({"version": RESULT_VERSION, "url": url})
             sys.stdout.flush()
 
     server.serve(

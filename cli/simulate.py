@@ -1,11 +1,11 @@
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Literal
 
 import typer
 
 import tiltdrain
-from tiltdrain._moving import Plan, Simulation, animate
+from tiltdrain import Plan, Simulation, animate
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.moving_options import Frames, Particles, with_particles
 from tiltdrain.cli.options import AsJson, Fill
@@ -40,7 +40,7 @@ def simulate(
         bool, typer.Option("--manual", help="Sinks and sources act only where the moves say S[x,y].")
     ] = False,
     start: Annotated[
-        str | None,
+        Literal["particles", "full", "empty"] | None,
         typer.Option(
             "--start",
             metavar="particles|full|empty",
