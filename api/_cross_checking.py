@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from typing import Any
 
 import tiltdrain
+from tiltdrain._solving import require_time_limit
 from tiltdrain.reductions.formula import Formula
 from tiltdrain.reductions.reduction import Reduction
-from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution
 
 _CONFLICTS_BETWEEN_LOOKS = 2000  # at the clock, and for Ctrl-C
@@ -45,8 +45,7 @@ def cross_check(
     The exact solver is told neither formula nor budget. It is stopped once its lower bound passes the budget.
     `time_limit` is in seconds, for both together.
     """
-    if time_limit is not None and not time_limit >= 0:
-        raise InputError(f"the time limit must be 0 or more seconds, not {time_limit}")
+    require_time_limit(time_limit)
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     satisfiable = _satisfiable(reduction.formula, deadline)
     settled = threading.Event()

@@ -50,7 +50,7 @@ def is_dimacs(path: str) -> bool:
 def parse_dimacs(data: bytes | str, name: str) -> tuple[int, list[list[int]]]:
     """The number of variables, and the clauses."""
     with naming(name):
-        header, clauses = _parse(decode_text(_unpacked(data), name))
+        header, clauses = _parse(_text(data, name))
     highest = max((abs(literal) for clause in clauses for literal in clause), default=0)
     if header is None:
         _warn(f'{name}: there is no "p cnf" line; read as plain CNF with {highest} variables')
@@ -66,6 +66,10 @@ def parse_dimacs(data: bytes | str, name: str) -> tuple[int, list[list[int]]]:
 
 def _warn(message: str) -> None:
     warnings.warn(message, TiltdrainWarning, stacklevel=4)
+
+
+def _text(data: bytes | str, name: str) -> str:
+    return decode_text(_unpacked(data), name, soft_break=" ")  # a comment runs on past a form feed
 
 
 def _unpacked(data: bytes | str) -> bytes | str:
@@ -160,7 +164,7 @@ def assignment_text(assignment: Iterable[int]) -> str:
 def parse_assignment(data: bytes | str, name: str) -> list[int]:
     """The true literals, from a SAT solver's output, a bare list of them, or the JSON that `decode` writes."""
     with naming(name):
-        text = decode_text(_unpacked(data), name)
+        text = _text(data, name)
         if text.lstrip().startswith("{"):
             stored = load_object(text)
             require_version(stored, RESULT_VERSION, "assignment")

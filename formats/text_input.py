@@ -83,8 +83,11 @@ def _read_within_limit(stream: BinaryIO) -> bytes:
     return content.getvalue()
 
 
-def decode_text(data: bytes | str, name: str) -> str:
-    """The text of a file in any Unicode encoding or Windows code page, with "\\n" between lines and plain spaces."""
+def decode_text(data: bytes | str, name: str, *, soft_break: str = "\n") -> str:
+    """The text of a file in any Unicode encoding or Windows code page, with "\\n" between lines and plain spaces.
+
+    `soft_break` replaces form feeds and the like, at which word processors end a line and most programs do not.
+    """
     with naming(name):
         text = data if isinstance(data, str) else _decode(data)
         if "\0" in text:
@@ -93,7 +96,7 @@ def decode_text(data: bytes | str, name: str) -> str:
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii() or any(control in text for control in "\v\f\x1c\x1d\x1e\x1f"):
-        text = re.sub(r"[\v\f\x85\u2028\u2029]", "\n", text)
+        text = re.sub(r"[\v\f\x85\u2028\u2029]", soft_break, text)
         text = re.sub(r"[^\S \t\n]", " ", text).replace("\u200b", "").replace("\ufeff", "")
     return text
 

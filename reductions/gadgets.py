@@ -6,7 +6,7 @@ Results are decoded by building the board again, so any change to the layout nee
 from bisect import bisect_left, insort
 from collections import Counter
 from collections.abc import Sequence
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,20 +17,58 @@ from tiltdrain.tilt.errors import TooLargeError
 
 LAYOUT_VERSION = 1
 
-# A variable gadget, and the sink line through it. Obstacles go on `a` or `b`. The lanes lead down to clauses:
-#
-#     ......######
-#     .####.######
-#     .#...b.a...#
-#     .###.#.#.###
-#     ............
-#     1   2   3
-#
-# An obstacle on `a` lets lanes 1 and 2 out through the exit between the two spots, one on `b` lets lane 3 out.
-PITCH = 12
-_UPPER_LANE, _NEAR_LANE, _FAR_LANE = 0, 4, 8
-_CORRIDOR, _SPOT_B, _EXIT, _SPOT_A = (2, 10), 5, 6, 7
 _CORRIDOR_ROW, _SINK_ROW, _FIRST_TRACK_ROW = 2, 4, 6
+
+
+class _Gadget(NamedTuple):
+    """A variable. Its major literal is the one that occurs more often; lanes lead down from it to the clauses."""
+
+    rows: tuple[str, ...]  # above the sink line
+    major_lanes: tuple[int, ...]  # the last is used first
+    minor_lanes: tuple[int, ...]
+
+    @property
+    def width(self) -> int:
+        return len(self.rows[0])
+
+    def spot(self, major: bool) -> int:
+        return self.rows[_CORRIDOR_ROW].index("a" if major else "b")
+
+
+# By how often the major literal occurs. An obstacle on `a` lets its lanes out through the exit to the left of `a`.
+# One on `b` sends each of them back to its own clause, and lets the minor lane out.
+_GADGETS = {
+    1: _Gadget(
+        (
+            "############",
+            "############",
+            "##...b.a...#",
+            "####.#.#.###",
+        ),
+        major_lanes=(4,),
+        minor_lanes=(8,),
+    ),
+    2: _Gadget(
+        (
+            "......######",
+            ".####.######",
+            ".#...b.a...#",
+            ".###.#.#.###",
+        ),
+        major_lanes=(0, 4),
+        minor_lanes=(8,),
+    ),
+    3: _Gadget(
+        (
+            "........#............###",
+            ".######.#.##########.###",
+            ".####...b....a...###.###",
+            ".#######.###.#.#####.###",
+        ),
+        major_lanes=(0, 8, 20),
+        minor_lanes=(),
+    ),
+}
 
 Span: TypeAlias = tuple[int, int]  # the first and the last column
 
@@ -43,33 +81,39 @@ class Layout(NamedTuple):
 
     def label_places(self) -> list[Pixel]:
         """For each variable and then each clause, the middle of some wall beside it that is free of corridors."""
-        above_corridors = [(index * PITCH + _FAR_LANE, _CORRIDOR_ROW - 1) for index in range(len(self.true_spots))]
+        above_corridors = [
+            (max(spots)[0] + 1, _CORRIDOR_ROW - 1) for spots in zip(self.true_spots, self.false_spots, strict=True)
+        ]
         return above_corridors + [(x + 2, y - 1) for x, y in self.clause_corners]
+
+
+def require_room_for(variables: int, overlapping: int) -> None:
+    """Refuse a formula with at least so many variables, and so many clauses that each need a track of their own."""
+    _require_room(variables * _GADGETS[1].width + 1, overlapping, "at least ")
 
 
 def lay_out(variables: int, clauses: Sequence[Clause]) -> Layout:
     occurrences = Counter(literal for clause in clauses for literal in clause)
-    # The literal that occurs more often gets the two lanes on the left.
     majors = [v if occurrences[v] >= occurrences[-v] else -v for v in range(1, variables + 1)]
+    gadgets = [_GADGETS[occurrences[major]] for major in majors]
+    *lefts, sink = accumulate((gadget.width for gadget in gadgets), initial=0)
+    placed = list(zip(majors, gadgets, lefts, strict=True))
     unused = {}
-    for index, major in enumerate(majors):
-        unused[major] = [index * PITCH + _UPPER_LANE, index * PITCH + _NEAR_LANE]
-        unused[-major] = [index * PITCH + _FAR_LANE]
+    for major, gadget, left in placed:
+        unused[major] = [left + lane for lane in gadget.major_lanes]
+        unused[-major] = [left + lane for lane in gadget.minor_lanes]
     lanes = [sorted(unused[literal].pop() for literal in clause) for clause in clauses]
 
-    width, shapes = variables * PITCH + 1, [_spans(own) for own in lanes]
+    width, shapes = sink + 1, [_spans(own) for own in lanes]
     _require_room(width, _most_overlapping(shapes, width), "at least ")
     tracks = _pack(shapes)
     height = _require_room(width, max((t + len(shape) for t, shape in zip(tracks, shapes, strict=True)), default=0))
 
     free = np.zeros((height, width), np.bool_)
     free[_SINK_ROW] = True
-    for index, major in enumerate(majors):
-        gadget = free[:, index * PITCH :]
-        gadget[_CORRIDOR_ROW, _CORRIDOR[0] : _CORRIDOR[1] + 1] = True
-        gadget[_CORRIDOR_ROW:_SINK_ROW, [_NEAR_LANE, _EXIT, _FAR_LANE]] = True
-        if occurrences[major] == 2:
-            gadget[0, : _SPOT_B + 1] = gadget[:_CORRIDOR_ROW, _SPOT_B] = gadget[:_SINK_ROW, _UPPER_LANE] = True
+    for row in range(_SINK_ROW):
+        drawn = "".join(gadget.rows[row] for gadget in gadgets).encode()
+        free[row, :sink] = np.frombuffer(drawn, np.uint8) != ord("#")
     rows = [_FIRST_TRACK_ROW + 2 * track for track in tracks]
     for own, row in zip(lanes, rows, strict=True):
         free[_SINK_ROW : row + 1, own] = True
@@ -79,12 +123,10 @@ def lay_out(variables: int, clauses: Sequence[Clause]) -> Layout:
             free[row : row + 3, [own[1] - 2, *own[1:]]] = free[row + 2, own[1] - 2 : own[2] + 1] = True
 
     def spots(sign: int) -> list[Pixel]:
-        return [
-            (i * PITCH + (_SPOT_A if sign * major > 0 else _SPOT_B), _CORRIDOR_ROW) for i, major in enumerate(majors)
-        ]
+        return [(left + gadget.spot(sign * major > 0), _CORRIDOR_ROW) for major, gadget, left in placed]
 
     corners = [(own[0], row) for own, row in zip(lanes, rows, strict=True)]
-    return Layout(Board(free, [(width - 1, _SINK_ROW)]), spots(+1), spots(-1), corners)
+    return Layout(Board(free, [(sink, _SINK_ROW)]), spots(+1), spots(-1), corners)
 
 
 def _spans(lanes: list[int]) -> list[Span]:

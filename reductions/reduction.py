@@ -5,8 +5,8 @@ from dataclasses import dataclass
 from typing import Any
 
 from tiltdrain.reductions.formula import Formula
-from tiltdrain.reductions.gadgets import LAYOUT_VERSION, lay_out
-from tiltdrain.reductions.three_sat import to_three_sat_3
+from tiltdrain.reductions.gadgets import LAYOUT_VERSION, lay_out, require_room_for
+from tiltdrain.reductions.three_sat import least_extent, to_three_sat_3
 from tiltdrain.tilt.board import Board, Pixel
 from tiltdrain.tilt.display import Displayable
 from tiltdrain.tilt.errors import InputError
@@ -32,6 +32,7 @@ class Reduction(Displayable):
     """A connected thin `board` that `budget` obstacles drain if `formula` is satisfiable. Otherwise it needs more."""
 
     def __init__(self, formula: Formula) -> None:
+        require_room_for(*least_extent(formula))
         self._formula = formula
         self._three_sat = to_three_sat_3(formula)
         self._layout = lay_out(self.budget, self._three_sat.clauses)

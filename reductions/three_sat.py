@@ -1,11 +1,12 @@
 """From any formula to an equisatisfiable 3SAT-3 formula, with maps between their assignments.
 
-In 3SAT-3 a clause has one to three literals of different variables, and a variable occurs at most three times, at
-most twice with the same sign. Only the syntax changes here: no value is inferred, so the formula stays as hard.
+In 3SAT-3 a clause has one to three literals of different variables, and a variable occurs at most three times.
+Only the syntax changes here: no value is inferred, so the formula stays as hard.
 """
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from dataclasses import dataclass, field
+from itertools import accumulate, chain
 
 from tiltdrain.reductions.formula import Clause, Formula
 
@@ -59,6 +60,21 @@ def to_three_sat_3(formula: Formula) -> ThreeSat3:
     return result
 
 
+def least_extent(formula: Formula) -> tuple[int, int]:
+    """Two lower bounds for `to_three_sat_3`, found without it: on the number of variables, and on the most clauses
+    that reach across one gap between consecutive variables."""
+    kept = [
+        variables
+        for clause in formula.clauses
+        if (variables := set(map(abs, clause))) and len(variables) == len(set(clause))  # no tautology
+    ]
+    copies = sum(count - 2 if count > 3 else 1 for count in Counter(chain.from_iterable(kept)).values())
+    helpers = sum(len(variables) - 3 for variables in kept if len(variables) > 3)  # numbered after all the others
+    change = Counter(map(min, kept))
+    change.subtract(Counter(map(max, kept)))
+    return copies + helpers, max([helpers, *accumulate(map(change.__getitem__, sorted(change)))])
+
+
 def _shorten_clauses(formula: Formula, result: ThreeSat3) -> list[list[int]]:
     """Clauses of one to three literals. Their names and the helper variables go into `result`."""
 
@@ -95,7 +111,7 @@ def _copy_for_each_occurrence(positive: int, negative: int) -> list[int]:
     Each copy implies the next. So once a copy makes a positive occurrence true, none makes a negative one true. The
     first and the last copy are in one implication only, which leaves them room for a second occurrence.
     """
-    if positive + negative <= 3 and max(positive, negative) <= 2:
+    if positive + negative <= 3:
         return [0] * (positive + negative)
     copies = list(range(positive + negative))
     if positive:

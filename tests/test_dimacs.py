@@ -34,6 +34,7 @@ EXPECTED = Formula([[1, -2, 3], [-1, 2], [3]], variables=4)
         CLEAN.replace("\n", "\r"),
         CLEAN.replace("\n", "\r\n").encode("utf-16"),
         CLEAN.encode("utf-8-sig"),
+        CLEAN + "c page\f4 0\nc line\u20284 0\nc tab\v4 0\n\f",
         ("c Stützle\n" + CLEAN).encode("cp1252"),
         gzip.compress(CLEAN.encode(), mtime=0),
         bz2.compress(CLEAN.encode()),

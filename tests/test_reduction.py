@@ -14,7 +14,7 @@ from tests.oracles import pixels_of, stuck_pixels
 from tiltdrain import Formula, InputError, Solution
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.reductions.random_formulas import random_formula
-from tiltdrain.reductions.three_sat import to_three_sat_3
+from tiltdrain.reductions.three_sat import least_extent, to_three_sat_3
 
 SAMPLES = ROOT / "tests" / "samples"
 
@@ -31,7 +31,7 @@ def drains(board, obstacles):
 def is_three_sat_3(clauses):
     counts = Counter(literal for clause in clauses for literal in clause)
     short = all(1 <= len(clause) == len({abs(literal) for literal in clause}) <= 3 for clause in clauses)
-    return short and all(count <= 2 and count + counts[-literal] <= 3 for literal, count in counts.items())
+    return short and all(count + counts[-literal] <= 3 for literal, count in counts.items())
 
 
 def test_any_formula_becomes_an_equisatisfiable_3sat3_one_whose_models_map_back():
@@ -97,7 +97,7 @@ def test_every_choice_of_spots_that_drains_decodes_to_a_model_even_where_copies_
             assert all(satisfies(formula, reduction.decode(chosen).assignment) for chosen in draining), seed
 
 
-@pytest.mark.parametrize("clauses", [[[1]], [[-1], [-1]], [[1], [-1]], [[]], [[1, 2]]])
+@pytest.mark.parametrize("clauses", [[[1]], [[-1], [-1]], [[1], [1], [1]], [[1], [-1]], [[]], [[1, 2]]])
 def test_no_placement_within_the_budget_drains_but_those_of_assignments(clauses):
     formula = Formula(clauses)
     reduction = tiltdrain.reduce(formula)
@@ -160,9 +160,40 @@ def test_a_board_past_the_limit_is_refused_with_its_size():
         tiltdrain.reduce(formula)
 
 
+def test_the_quick_size_bound_never_refuses_a_board_that_fits():
+    for seed in range(400):
+        formula = untidy_formula(seed, max_variables=12, max_clauses=12)
+        (variables, overlapping), reduction = least_extent(formula), tiltdrain.reduce(formula)
+        assert variables <= reduction.budget, seed
+        assert 5 + 2 * overlapping <= reduction.board.height, seed
+
+
+@pytest.mark.parametrize("clauses", [[range(1, 5000)], [(v, -v - 1, 5000 + v) for v in range(1, 3000)]])
+def test_a_formula_far_past_the_limit_is_refused_before_it_is_transformed(clauses, monkeypatch):
+    monkeypatch.delattr("tiltdrain.reductions.reduction.to_three_sat_3")
+    with pytest.raises(InputError, match="would be at least"):
+        tiltdrain.reduce(Formula(clauses))
+
+
 def test_real_formulas(corpus):
     assert tiltdrain.reduce(tiltdrain.read_cnf(corpus / "cnf" / "paper.cnf")).budget == 5
     formula = tiltdrain.read_cnf(corpus / "cnf" / "uf20-01.cnf")
     reduction, model = tiltdrain.reduce(formula), model_of(formula.clauses)
     assert reduction.board.free.size <= 2400 * 3300 / 4
     assert reduction.decode(reduction.encode(model)).assignment == model
+
+
+def test_a_literal_that_occurs_three_times_needs_no_copies_and_its_lanes_do_not_leak():
+    for seed in range(40):
+        rng = random.Random(seed)
+        clauses = [[] for _ in range(5)]
+        for variable in range(1, 6):
+            sign = rng.choice((1, -1))
+            for clause, own in zip(rng.sample(clauses, 3), (sign, sign, rng.choice((sign, sign, -sign))), strict=True):
+                clause.append(own * variable)
+        clauses = [clause[:3] for clause in clauses if clause]
+        formula = Formula(clauses)
+        reduction = tiltdrain.reduce(formula)
+        assert reduction.budget == len({abs(literal) for clause in clauses for literal in clause})
+        for assignment in assignments(formula):
+            assert drains(reduction.board, reduction.encode(assignment)) == satisfies(formula, assignment), seed
