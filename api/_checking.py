@@ -52,4 +52,6 @@ def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> A
 def drop_sinkless(board: Board) -> Board:
     """The board without its regions that hold no sink. Coordinates stay as they are."""
     board._require_sink()
-    return polygon_without_sinkless(board) if isinstance(board, PolygonBoard) else without_sinkless(board)
+    kept = polygon_without_sinkless(board) if isinstance(board, PolygonBoard) else without_sinkless(board)
+    kept._left_out = board._left_out
+    return kept

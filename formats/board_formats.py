@@ -137,11 +137,13 @@ def read_board(source: Source, format: str | None, sinks: Iterable[Sequence[int]
             raise InputError(f"{option} does not apply to {kind}")
     board = FORMATS[name].read(source)
     try:
-        return finished(board, sinks)
+        board = finished(board, sinks)
     except InputError as error:
         if "--invert" not in FORMATS[name].options or source.invert:
             raise
         raise InputError(f"{error} (1, or light, was read as free; --invert swaps that)") from None
+    board._left_out = tuple(source.left_out)
+    return board
 
 
 def finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
@@ -154,23 +156,29 @@ def finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
 def encode_board(board: Board, format: str, *, lossy: bool = False) -> bytes:
     """The content of a file. What the format cannot hold is refused, or with `lossy` left out with a warning."""
     name = format_named(format)
-    target = FORMATS[name]
+    target, left_out = FORMATS[name], board._left_out
     if ORIGIN not in target.holds:
         board = _with_margin(board)
     if lost := [feature for feature in _features(board) if feature not in target.holds]:
         if PARTICLES in lost and HIDDEN_PARTICLES in lost:
             lost.remove(HIDDEN_PARTICLES)
-        listed = " and ".join(filter(None, (", ".join(lost[:-1]), lost[-1])))
-        loss = f"the {name} format cannot hold this board's {listed}"
+        loss = f"the {name} format cannot hold this board's {_listed(lost)}"
         if ORIGIN in lost:
             loss += f" (its top left cell, {board.origin[0]},{board.origin[1]}, becomes 0,0)"
         if not lossy:
-            raise InputError(f"{loss}; write .json, which keeps everything, or convert it with --lossy")
+            raise InputError(f"{loss}; write .json, which holds any board, or convert it with --lossy")
         warnings.warn(f"{loss}; written all the same", TiltdrainWarning, stacklevel=3)
     content = target.encode(board)
     if len(content) > target.limit:
         raise TooLargeError(f"as {name}, this board takes over {target.limit // 2**20} MiB and could not be read back")
+    if left_out:
+        message = f"the input's {_listed(left_out)} are no part of a board and are not written"
+        warnings.warn(message, TiltdrainWarning, stacklevel=3)
     return content
+
+
+def _listed(names: Sequence[str]) -> str:
+    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _features(board: Board) -> list[str]:

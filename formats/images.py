@@ -5,12 +5,14 @@ from __future__ import annotations
 import io
 import re
 import warnings
+from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.formats.character_grids import board_from_masks
+from tiltdrain.formats.libtiff_errors import raising_libtiff_errors
 from tiltdrain.formats.source import Source
 from tiltdrain.tilt.board import MAX_CELLS, Board, Mask, require_size
 from tiltdrain.tilt.errors import InputError, TooLargeError
@@ -70,7 +72,8 @@ def _decoded(source: Source) -> Image:
             image = Image.open(io.BytesIO(source.binary), formats=_DECODERS)
             require_size(*image.size, "the image")
             several = getattr(image, "is_animated", False)
-            image.load()
+            with raising_libtiff_errors() if image.format == "TIFF" else nullcontext():
+                image.load()
             ImageOps.exif_transpose(image, in_place=True)
     except (InputError, MemoryError):
         raise

@@ -1,12 +1,30 @@
 """Strict JSON objects with a version, for every stored format."""
 
 import json
-from collections.abc import Mapping
-from typing import Any
+import os
+from collections.abc import Callable, Mapping
+from typing import Any, TypeVar
 
-from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES, require_bytes
+from tiltdrain.formats.text_input import (
+    MAX_STRUCTURED_BYTES,
+    decode_text,
+    display_name,
+    naming,
+    read_bytes,
+    require_bytes,
+)
 from tiltdrain.tilt.board import Pixel, Wall, as_pixel
 from tiltdrain.tilt.errors import InputError
+
+Stored = TypeVar("Stored")
+
+
+def read_object(path: str | os.PathLike[str], interpret: Callable[[dict[str, Any]], Stored]) -> Stored:
+    """What `interpret` makes of the object in a file. Its complaints get the file's name."""
+    name = display_name(path)
+    text = decode_text(read_bytes(path), name)
+    with naming(name):
+        return interpret(load_object(text))
 
 
 def load_object(text: str) -> dict[str, Any]:

@@ -30,7 +30,7 @@ def read(source: Source) -> Board:
     height, width = len(rows) // 2, codes.shape[1] // step
     on_posts = np.arange(codes.shape[1]) % step == 0
     misplaced = np.empty(codes.shape, np.bool_)
-    misplaced[::2] = np.where(on_posts, ~among(codes[::2], _POSTS), ~among(codes[::2], "- "))
+    misplaced[::2] = np.where(on_posts, ~among(codes[::2], _POSTS + " "), ~among(codes[::2], "- "))
     misplaced[1::2] = np.where(on_posts, ~among(codes[1::2], "| "), ~among(codes[1::2], "SG# "))
     if misplaced.any():
         row, column = divmod(int(misplaced.argmax()), codes.shape[1])
@@ -43,6 +43,8 @@ def read(source: Source) -> Board:
         raise rows[2 * int(broken.argmax())].error("a wall reaches only part of the way between two posts")
     if not (across[[0, height]].all() and upright[:, [0, width]].all()):
         source.warn("the outer wall has a gap; it is read as closed, since no particle leaves the board")
+    if (insides == ord("G")).any():
+        source.left_out.append("goal marks (G)")
     solid, sink = ((insides == ord(symbol)).any(axis=2) for symbol in "#S")
     return board_from_masks(~solid, sink=sink, wall_right=upright[:, 1:], wall_below=across[1:])
 

@@ -18,7 +18,8 @@ def recognises(lines: list[Line]) -> bool:
 
 def read(source: Source) -> Board:
     lines = source.lines
-    end = next((index for index, line in enumerate(lines) if line.text.strip().lower() == "map"), None)
+    # A title, too, may be the word; a row may not, since M and P are no terrain.
+    end = max((index for index, line in enumerate(lines) if line.text.strip().lower() == "map"), default=None)
     if end is None:
         raise InputError('a MovingAI map needs the line "map" between its header and its rows')
     height, width = (_dimension(lines[:end], name) for name in ("height", "width"))
@@ -28,7 +29,10 @@ def read(source: Source) -> Board:
         raise lines[-1].error(f"the header says height {height}, but the rows end here, after {len(rows)}")
     if len(rows[0].text) != width:
         raise rows[0].error(f"the header says width {width}, but this row has {len(rows[0].text)} cells")
-    return board_from_masks(among(codes_of(rows, _GROUND + _BLOCKED, _LEGEND), _GROUND))
+    codes = codes_of(rows, _GROUND + _BLOCKED, _LEGEND)
+    if among(codes, "SW").any():
+        source.left_out.append("marks for swamp (S, read as free) or water (W, read as wall)")
+    return board_from_masks(among(codes, _GROUND))
 
 
 def _dimension(header: list[Line], name: str) -> int:

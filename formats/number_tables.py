@@ -13,8 +13,10 @@ from tiltdrain.tilt.errors import InputError, TooLargeError
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|true|false", re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r'(?:[\w "]*+[,;\t])?[\s,;"[]*(?:[-+]?[0-9]|true|false)', re.IGNORECASE)  # or a label
 _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,]000")
-# Not a row that starts with a spreadsheet's error, such as #N/A.
-_COMMENT = re.compile(r"\s*+#(?:#*+(?: |$)|(?!N/A|[A-Z/0]++[!?]).*[^0-9]$)")
+# Not a row that starts with a spreadsheet's error, such as #N/A, or with a cell that is just #.
+_COMMENT = re.compile(r"\s*+#(?:#*+(?: |$)|(?!N/A|[A-Z/0]++[!?]|[,;]).*[^0-9]$)")
+_WORD = re.compile(r"[^\W\d_]{3}")
+_ARRAY_REPR = re.compile(r"\s*+(?:np\.|numpy\.)?array\((\[.*\])(?:,\s*+dtype=\w++)?\)\s*+", re.DOTALL)
 _MAX_HEADINGS = 50
 _WORDS = {"true": "1", "false": "0"}
 _LARGEST = 2**53  # beyond it, a float does not hold every whole number
@@ -78,7 +80,9 @@ def header_hint(rows: list[Line]) -> str:
 def _content(source: Source) -> list[Line]:
     """Without comments and empty spreadsheet rows."""
     lines = source.lines
-    if lines[0].text.lstrip().startswith("[") and lines[-1].text.endswith("]"):
+    if array := _ARRAY_REPR.fullmatch(source.text):
+        lines = _bracketed_rows("\n" * (lines[0].number - 1) + array[1])
+    elif lines[0].text.lstrip().startswith("[") and lines[-1].text.endswith("]"):
         lines = _bracketed_rows(source.text)
     trimmed = (Line(number, text.rstrip(",;\t ")) for number, text in lines)
     content = [line for line in trimmed if line.text.strip(',;\t "') and not _COMMENT.match(line.text)]
@@ -127,7 +131,7 @@ def _counts(cells: list[str], least: int) -> bool:
 
 
 def _is_heading(cells: list[str], width: int, binary: bool) -> bool:
-    """A line of words, or of column numbers. A line that is half numbers is rather a row with a mistake."""
+    """A line of words, of different column names, or of column numbers. Any other is rather a row with a mistake."""
     if not cells[0] and len(cells) == width and _counts(cells[1:], least=0):
         return True
     if binary and (_counts(cells, least=3) or _counts(cells[1:], least=3)):
@@ -135,8 +139,9 @@ def _is_heading(cells: list[str], width: int, binary: bool) -> bool:
     sample = [cell for cell in cells[:1000] if cell]
     numbers = sum(_NUMBER.fullmatch(cell) is not None for cell in sample)
     if len(cells) == width and width > 1:
-        return 2 * numbers < len(sample)
-    if any(re.search(r"[^\W\d_]{3}", cell) and not _NUMBER.fullmatch(cell) for cell in sample[:1]):
+        is_prose = any(_WORD.search(cell) and cell.lower() not in ("nan", "inf", "true", "false") for cell in sample)
+        return len(set(sample)) == len(sample) and (numbers == 0 or (is_prose and 2 * numbers < len(sample)))
+    if any(_WORD.search(cell) and not _NUMBER.fullmatch(cell) for cell in sample[:1]):
         return True
     return width > 1 and 2 * numbers <= len(sample) and not re.fullmatch(r"[-+0-9.,;\s]+", "".join(sample))
 

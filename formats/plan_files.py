@@ -4,9 +4,8 @@ import os
 from collections.abc import Mapping
 from typing import Any
 
-from tiltdrain.formats.json_input import load_object, require_version
+from tiltdrain.formats.json_input import read_object, require_version
 from tiltdrain.formats.result_files import solution_from_json
-from tiltdrain.formats.text_input import decode_text, display_name, naming, read_bytes
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
 from tiltdrain.tilt.move_text import parse_moves
@@ -15,10 +14,7 @@ from tiltdrain.tilt.results import RESULT_VERSION
 
 
 def read_plan(path: str | os.PathLike[str]) -> Plan:
-    name = display_name(path)
-    text = decode_text(read_bytes(path), name)
-    with naming(name):
-        return plan_from_json(load_object(text))
+    return read_object(path, plan_from_json)
 
 
 def plan_from_json(data: Mapping[str, Any]) -> Plan:

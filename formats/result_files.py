@@ -5,18 +5,15 @@ import sys
 from collections.abc import Mapping
 from typing import Any, get_args
 
-from tiltdrain.formats.json_input import list_under, load_object, pixels_under, require_version, walls_under
-from tiltdrain.formats.text_input import decode_text, display_name, naming, read_bytes
+from tiltdrain.formats.json_input import list_under, pixels_under, read_object, require_version, walls_under
 from tiltdrain.tilt.board import as_pixel
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import RESULT_VERSION, Solution, Status, Trap
 
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
-    name = display_name(path)
-    text = decode_text(read_bytes(path), name)
-    with naming(name):
-        return solution_from_json(load_object(text))
+    """Read the JSON result of `solve` or `approx`. Whether its claims are true is for `verify` to say."""
+    return read_object(path, solution_from_json)
 
 
 def solution_from_json(data: Mapping[str, Any]) -> Solution:

@@ -2,7 +2,7 @@
 
 import re
 import warnings
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from numbers import Integral
 from typing import NamedTuple
@@ -38,6 +38,7 @@ class Source:
     invert: bool = False
     cell_size: int | None = None
     skip_lines: int = 0
+    left_out: list[str] = field(default_factory=list)  # the reader lists here what no board can hold
 
     def __post_init__(self) -> None:
         whole_number(self.skip_lines, "--skip-lines", least=0)

@@ -14,7 +14,15 @@ from tiltdrain.tilt.board import Board, Pixel, require_size
 from tiltdrain.tilt.errors import InputError
 
 _MAX_DEPTH = 32
-_GLUES = "".join(f"<{side}Glue>0</{side}Glue>" for side in ("North", "South", "East", "West"))
+_CONCRETE_COLOUR, _PARTICLE_COLOUR = "686868", "85AFCD"
+_SIDES = ("North", "South", "East", "West")
+# What a tile has besides its place and kind: the user's word for it, and the values that say nothing.
+_EXTRAS = {
+    **{f"{side.lower()}glue": ("glues", ("", "0", "none")) for side in _SIDES},
+    "color": ("colours", ("", _CONCRETE_COLOUR, _PARTICLE_COLOUR.lower())),
+    "label": ("labels", ("", "0", "none")),
+}
+_GLUES = "".join(f"<{side}Glue>0</{side}Glue>" for side in _SIDES)
 _TILE = (
     '<Tile><Location x="{}" y="{}" /><Color>{}</Color>' + _GLUES + "<Concrete>{}</Concrete><Label>0</Label></Tile>\n"
 )
@@ -28,15 +36,17 @@ class _Tiles(ContentHandler):
         self.size: Pixel | None = None
         self.concrete: list[Pixel] = []
         self.particles: list[Pixel] = []
+        self.left_out: set[str] = set()
         self._path: list[str] = []
         self._place: Pixel | None = None
-        self._kind = ""
+        self._kind = self._text = ""
 
     def setDocumentLocator(self, locator: Locator) -> None:
         self._position = locator
 
     def startElement(self, name: str, attrs: AttributesImpl) -> None:
         self._path.append(name.lower())
+        self._text = ""
         if self._path[0] != "tileconfiguration":
             raise self._error(f"this XML is no TumbleTiles file: it starts with <{name:.40}>, not <TileConfiguration>")
         if len(self._path) > _MAX_DEPTH:
@@ -51,18 +61,26 @@ class _Tiles(ContentHandler):
                 self._place, self._kind = None, ""
             case ["tiledata", "tile", "location"]:
                 self._place = self._pair(name, attrs, "x", "y")
+            case [section, _] if section not in ("tiledata", "gluefunction", "previewtiles"):
+                self.left_out.add("further sections")
 
     def characters(self, content: str) -> None:
-        if self._path[1:] == ["tiledata", "tile", "concrete"]:
-            self._kind = (self._kind + content.strip().lower())[:40]
+        self._text = (self._text + content.strip().lower())[:40]
 
     def endElement(self, name: str) -> None:
-        if self._path[1:] == ["tiledata", "tile"]:
-            if self._place is None:
-                raise self._error("a <Tile> has no <Location>")
-            if self._kind not in ("true", "false", ""):
-                raise self._error(f"<Concrete> must be True or False, not {self._kind!r}")
-            (self.concrete if self._kind == "true" else self.particles).append(self._place)
+        match self._path[1:]:
+            case ["tiledata", "tile", "concrete"]:
+                self._kind += self._text
+            case ["tiledata", "tile", extra] if extra in _EXTRAS:
+                what, blank = _EXTRAS[extra]
+                if self._text not in blank:
+                    self.left_out.add(what)
+            case ["tiledata", "tile"]:
+                if self._place is None:
+                    raise self._error("a <Tile> has no <Location>")
+                if self._kind not in ("true", "false", ""):
+                    raise self._error(f"<Concrete> must be True or False, not {self._kind!r:.40}")
+                (self.concrete if self._kind == "true" else self.particles).append(self._place)
         self._path.pop()
 
     def _pair(self, name: str, attrs: AttributesImpl, first: str, second: str) -> Pixel:
@@ -84,6 +102,7 @@ def read(source: Source) -> Board:
     concrete, particle = blank._mask(tiles.concrete, "the tile at"), blank._mask(tiles.particles, "the tile at")
     for x, y in blank._pixels(concrete & particle)[:1]:
         raise InputError(f"there is both a concrete and a loose tile at {x},{y}")
+    source.left_out.extend(sorted(tiles.left_out))
     return board_from_masks(~concrete, particle=particle)
 
 
@@ -110,7 +129,7 @@ def encode(board: Board) -> bytes:
     require_bytes(int((concrete | particle).sum()) * (len(_TILE) + 16), MAX_STRUCTURED_BYTES)
     tiles = (
         _TILE.format(x, y, colour, is_concrete)
-        for mask, colour, is_concrete in ((concrete, "686868", True), (particle, "85AFCD", False))
+        for mask, colour, is_concrete in ((concrete, _CONCRETE_COLOUR, True), (particle, _PARTICLE_COLOUR, False))
         for y, x in np.argwhere(mask).tolist()
     )
     return (

@@ -17,9 +17,13 @@ from tiltdrain.tilt.polygon_regions import boundary_regions
 from tiltdrain.tilt.sweep import pack
 
 _START = re.compile(
-    r'^[ \t"]*+(?:SRID=[0-9]+;\s*+)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)'
+    r'(?:^[ \t"]*+|[,;\t]")(?:SRID=[0-9]+;\s*+)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)'
     r"\s*+(?:Z?M?\s*+\(\s*+(?:[-+(0-9]|[A-Z]+\s*+\()|EMPTY)",
     re.IGNORECASE | re.MULTILINE,
+)
+# A row of a table, as GIS programs export it: one quoted geometry among cells without brackets.
+_TABLE_ROW = re.compile(
+    r'^(?:[^\n(]*[,;\t])?"((?:MULTI)?POLYGON *+\([^"\n]*+)"(?:[,;\t][^\n(]*+)?$', re.IGNORECASE | re.MULTILINE
 )
 _TOKEN = re.compile(r'[\s";]*+(\([^()A-DF-Za-df-z]*+\)|[A-Za-z]++|[^\s";]|\Z)')
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
@@ -95,8 +99,11 @@ class _Parser:
 
 def read(source: Source) -> Board:
     require_bytes(len(source.text), MAX_STRUCTURED_BYTES)
-    start = _START.search(source.text)
-    polygons = _Parser(source.text, start.start(1) if start else 0).polygons
+    text = _TABLE_ROW.sub(r"\1", source.text) if '"' in source.text else source.text
+    start = found.start(1) if (found := _START.search(text)) else 0
+    if ring := re.search(r"\(\s*+\(", text[:start]):  # a title is skipped, but not a misspelt polygon
+        start = text.rfind("\n", 0, ring.start()) + 1
+    polygons = _Parser(text, start).polygons
     rings = [ring for polygon in polygons for ring in polygon]
     board = PolygonBoard(rings)
     if len(rings) > 1 and area(board._outline) != sum(

@@ -41,7 +41,7 @@ BAD = [
     ("p cnf 1 1\n1 0", "formula"),
     ("0 0\n0 0", "--invert"),
     ("\v,\x1f", "no cells"),
-    (",,.,.\n0x", "line 2"),
+    (",,.,.\n0x", "line 1: a cell is empty"),
     ("1 0\n0 2", "line 2: value 2 is 2"),
     ("0 1 2\n1 1 1", "--skip-lines 1"),
     ("1,0\n0,0.5", "line 2: 0.5 is not a whole number"),

@@ -93,6 +93,9 @@ def sheet(header, label=lambda y: "", separator=",", cell=str):
         sheet("", lambda y: ",,"),
         sheet("Scan", separator=""),
         str(PLAIN.free.astype(float)),
+        repr(PLAIN.free.astype(np.float32)),
+        sheet("Scan of 3 rooms", separator=" "),
+        "Map\n" + FILES["movingai"][0],
         json.dumps(PLAIN.free.astype(int).tolist(), indent=1),
         ".,.,#,.\n#,.,.,.\n.,.,#,.\n.,.,.,.",
         "Room one\n. . # .\n# . . .\n. . # .\n. . . .",
@@ -101,6 +104,30 @@ def sheet(header, label=lambda y: "", separator=",", cell=str):
 )
 def test_spreadsheets_and_printed_arrays(text):
     assert parse(text) == PLAIN
+
+
+@pytest.mark.parametrize("row", ["nan,nan,nan", "NA,NA,1", "l,O,1", "S,S,1", "x,x,x", "#,#,#", "nan,inf,0"])
+def test_a_spoilt_first_row_is_not_taken_for_a_header(row):
+    with pytest.raises(InputError, match=r"line 1: .*--skip-lines 1"):
+        parse(f"{row}\n1,1,0\n0,1,1")
+
+
+@pytest.mark.parametrize(
+    ("text", "lost"),
+    [
+        (MAZE, "goal marks"),
+        (FILES["movingai"][0], "swamp"),
+        (TILES.replace("</Tile>", "<EastGlue>N</EastGlue><Color>FF0000</Color></Tile>"), "colours and glues"),
+    ],
+    ids=["micromouse", "movingai", "tumbletiles"],
+)
+def test_convert_warns_of_what_no_board_holds(run, tmp_path, text, lost):
+    (source := tmp_path / "in").write_text(text)
+    with warnings.catch_warnings(action="always"):
+        assert run("info", source).err == ""
+        converted = run("convert", source, "--sink", "0,0", "--drop-sinkless", "-o", tmp_path / "out.json")
+    assert converted.status == 0
+    assert lost in converted.err
 
 
 def test_a_row_that_numpy_wrapped_stays_one_row():
@@ -114,6 +141,10 @@ def test_npy(dtype, order):
     np.save(file, PLAIN.free.astype(dtype, order=order))
     assert parse(file.getvalue()) == PLAIN
     assert (parse(file.getvalue(), invert=True).free == ~PLAIN.free).all()
+
+
+def test_a_maze_without_its_lone_posts():
+    assert parse("+---+---+\n|       |\n+       +\n| S     |\n+---+---+") == board_of("..", "S.")
 
 
 def test_a_maze_with_other_posts_and_an_entrance():
@@ -214,8 +245,11 @@ def test_wkt_as_geometry_software_writes_it():
         f"SRID=4326;MULTIPOLYGON{one}",
         f'WKT\n"MultiPolygon {one}"',
         f"GEOMETRYCOLLECTION(MULTIPOLYGON{one})",
+        f'id,geometry,name\n0,"MULTIPOLYGON {one}","a, b"\n',
     ):
         assert parse(text) == board_of("..")
+    with pytest.raises(InputError, match=r"line 1: .*POLYGN"):
+        parse("POLYGN((0 0,1 0,1 1,0 1,0 0))\nPOLYGON((2 2,3 2,3 3,2 3,2 2))")
     with pytest.warns(TiltdrainWarning, match="overlap"):
         parse("POLYGON((0 0,2 0,2 2,0 2,0 0))\nPOLYGON((1 1,3 1,3 3,1 3,1 1))")
 

@@ -71,3 +71,13 @@ def test_the_header_alone_gets_a_huge_image_refused(side):
     header = b"IHDR" + struct.pack(">II", side, side) + small[24:29]
     with pytest.raises(TooLargeError, match="8192"):
         parse(small[:12] + header + struct.pack(">I", zlib.crc32(header)) + small[33:])
+
+
+@pytest.mark.parametrize(("mode", "compression"), [("1", "group4"), ("L", "tiff_lzw"), ("L", "tiff_adobe_deflate")])
+def test_a_damaged_tiff_gets_one_message_and_is_not_misread(mode, compression, capfd):
+    free = np.random.default_rng(0).random((40, 40)) < 0.5
+    whole = saved(free, "TIFF", mode, compression=compression)
+    assert (parse(whole).free == free).all()
+    with pytest.raises(InputError, match="damaged"):
+        parse(whole[:60] + b"\x02\xff\x02\xff" * 8 + whole[92:])
+    assert capfd.readouterr().err == ""

@@ -62,6 +62,7 @@ class Board(Displayable):
 
     _origin: Pixel
     _stored: Grids
+    _left_out: tuple[str, ...] = ()  # what its file held that is no part of a board; writing it warns of these
 
     def __init__(
         self,
