@@ -4,12 +4,12 @@ the particles, however large the board.
 They share one file because numba's cache notices changes to a function's own file only.
 """
 
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.compiled import compiled, compiled_part
+from tiltdrain.tilt.compiled import compiled_in_place, compiled_part
 from tiltdrain.tilt.move_text import EVERYWHERE, Script
 from tiltdrain.tilt.tracks import SLIDE, STEP, Lanes, Numbers
 
@@ -29,15 +29,16 @@ def move(lanes: Lanes, rule: int, direction: int, before: Numbers, after: Number
             after[i] = order[first + tally[first]]
             tally[first] += one
     elif rule == STEP:
-        for i in range(count):
-            tally[place[before[i]]] = one
-        for i in range(count):
-            first = front[before[i]]
-            if place[before[i]] == first:  # this one and the queue behind it are blocked
-                at = np.int64(first)
-                while tally[at] and front[order[at]] == first:
-                    tally[at] = 0
-                    at += 1
+        fronts = np.uint64(0)
+        for i in range(count):  # `after` lists the occupied fronts for now
+            after[fronts] = here = place[before[i]]
+            tally[here] = one
+            fronts += np.uint64(here == front[before[i]])
+        for i in range(fronts):  # the queue behind each is blocked, as is the next segment's if it runs on into that
+            at = after[i]
+            while tally[at]:
+                tally[at] = 0
+                at = np.uint32(at + one)
         for i in range(count):
             here = place[before[i]]
             after[i] = order[here - tally[here]]
@@ -70,7 +71,7 @@ def absorb(particles: Numbers, count: int, costs: NDArray[np.integer]) -> tuple[
     return left, total
 
 
-@compiled
+@compiled_in_place
 def play(
     lanes: Lanes,
     rule: int,
@@ -80,12 +81,14 @@ def play(
     sources: Numbers,
     particles: Numbers,
     count: int,
+    after: Numbers,
+    tally: Numbers,
 ) -> int:
     """Move the first `count` particles in place, and return how many there are in the end.
 
     Before each move and after the last, pixels where `stays` is 0 are emptied; then `sources`, which are such, fill.
+    `after` and `tally` are room for `move`.
     """
-    tally, after = np.zeros(len(stays) + 1, np.uint32), np.empty(len(particles), np.uint32)
     for step in range(len(script) + 1):
         count = absorb(particles, count, stays)[0]
         for source in sources:
@@ -94,31 +97,57 @@ def play(
         if step < len(script):
             direction, low, high = script[step, 0], script[step, 1], script[step, 2]
             move(lanes, rule, direction, particles[:count], after, tally)
-            line = lines[direction // 2]
-            for i in range(count):
-                if high == EVERYWHERE or low <= line[particles[i]] <= high:
+            if high == EVERYWHERE:
+                for i in range(count):
                     particles[i] = after[i]
+            else:
+                line = lines[direction // 2]
+                for i in range(count):
+                    if low <= line[particles[i]] <= high:
+                        particles[i] = after[i]
     return count
 
 
-@compiled
-def beam_search(
-    lanes: Lanes, rule: int, costs: Scores, start: Numbers, width: int, depth: int, seen: Scores
-) -> tuple[NDArray[np.int64], int]:
-    """The moves to the cheapest configuration found, and the work spent. Each level keeps its `width` cheapest.
+class _Beam(NamedTuple):
+    """Room for a search. A child's number is 4 * its parent's rank + its direction."""
 
-    Costs have random low digits, so a total also serves as a fingerprint; `seen` is a hash table of those.
-    """
-    tally = np.zeros(len(costs) + 1, np.uint32)
-    particles = np.empty((2, 4 * width, len(start)), np.uint32)
-    counts = np.empty((2, 4 * width), np.int64)
-    totals = np.empty(4 * width, np.int64)
-    kept = np.zeros((depth + 1, width), np.int64)  # 4 * the parent's rank + the direction
-    for i in range(len(start)):
-        particles[0, 0, i] = start[i]
-    counts[0, 0], best = absorb(particles[0, 0], len(start), costs)
+    particles: Numbers  # [level % 2, child, particle]
+    counts: Scores  # [level % 2, child]
+    totals: Scores  # [child]
+    kept: Scores  # [level, rank] is a child
+    seen: Scores  # a hash table of totals: costs have random low digits, so a total serves as a fingerprint
+    tally: Numbers
+
+
+def beam_search(
+    lanes: Lanes, rule: int, costs: Scores, start: Numbers, width: int, depth: int
+) -> tuple[list[int], int]:
+    """The moves to the cheapest configuration found, and the work spent. Each level keeps its `width` cheapest."""
+    beam = _Beam(
+        particles=np.empty((2, 4 * width, len(start)), np.uint32),
+        counts=np.empty((2, 4 * width), np.int64),
+        totals=np.empty(4 * width, np.int64),
+        kept=np.zeros((depth + 1, width), np.int64),
+        seen=np.zeros(16 * width * depth + 1, np.int64),
+        tally=np.zeros(len(costs) + 1, np.uint32),
+    )
+    beam.particles[0, 0] = start
+    best_level, work = _grow(lanes, rule, costs, beam)
+    moves, rank = [], 0
+    for level in range(best_level, 0, -1):
+        rank, direction = divmod(int(beam.kept[level, rank]), 4)
+        moves.append(direction)
+    return moves[::-1], work
+
+
+@compiled_in_place
+def _grow(lanes: Lanes, rule: int, costs: Scores, beam: _Beam) -> tuple[int, int]:
+    """Return the level with the cheapest configuration, and the work spent."""
+    particles, counts, totals, kept, seen, tally = beam
+    levels, width = kept.shape
+    counts[0, 0], best = absorb(particles[0, 0], particles.shape[2], costs)
     alive, best_level, work = 1, 0, 0
-    for level in range(1, depth + 1):
+    for level in range(1, levels):
         old, new = (level - 1) % 2, level % 2
         children, alive = 4 * alive, 0
         for child in range(children):
@@ -143,7 +172,4 @@ def beam_search(
             best, best_level = totals[kept[level, 0]], level
         if not alive or not best:
             break
-    moves, rank = np.empty(best_level, np.int64), 0
-    for level in range(best_level, 0, -1):
-        rank, moves[level - 1] = divmod(kept[level, rank], 4)
-    return moves, work
+    return best_level, work

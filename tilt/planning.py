@@ -18,7 +18,7 @@ from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.search_limits import Limits, Undecided
 from tiltdrain.tilt.tracks import STEP, Motion, Numbers, Routes, Tracks
 
-_EFFORT = 400_000_000  # particle moves for one plan, if the board is small enough for that to do
+_EFFORT = 250_000_000  # particle moves for one plan, if the board is small enough for that to do
 _SHORTEST_ROUND, _LONGEST_ROUND = 400, 2000  # moves
 _ROUND_WORK = 50_000_000  # moves times pixels; a beam search cannot be interrupted, so it must be short
 _NARROWEST, _WIDEST = 2, 64
@@ -123,10 +123,9 @@ class Planner:
         return costs
 
     def _searched(self, particles: Numbers, cost: Scores, width: int) -> _Leg:
-        seen = np.zeros(16 * width * self._round + 1, np.int64)
-        directions, work = beam_search(self._tracks.lanes, self._rule, cost, particles, width, self._round, seen)
+        directions, work = beam_search(self._tracks.lanes, self._rule, cost, particles, width, self._round)
         self._spent += work
-        return self._extended(self._played(particles, directions.tolist()), self._round // 2)
+        return self._extended(self._played(particles, directions), self._round // 2)
 
     def _played(self, particles: Numbers, directions: list[int]) -> _Leg:
         self._limits.check()

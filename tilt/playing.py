@@ -38,12 +38,21 @@ class Player:
         is_crowded = count >= max(_CROWD, tracks.board.free.size // 16) and len(script) >= 8
         if is_crowded and self._motion.rule == SLIDE and (script[:, 2] == EVERYWHERE).all():
             return grid_tilting.tilt_grid(tracks, particles, script[:, 0].tolist(), self._acting, self._fill)
-        room = np.empty(tracks.size, np.uint32)
+        room, after, tally = np.zeros((3, tracks.size + 1), np.uint32)
         room[:count] = particles
         stride = _WORK_BETWEEN_INTERRUPTS // (tracks.size + 1)
         for start in range(0, max(1, len(script)), stride):
             part = script[start : start + stride]
             count = moving_loops.play(
-                tracks.lanes, self._motion.rule, part, tracks.lines, self._stays, self._sources, room, count
+                tracks.lanes,
+                self._motion.rule,
+                part,
+                tracks.lines,
+                self._stays,
+                self._sources,
+                room,
+                count,
+                after,
+                tally,
             )
         return room[:count]
