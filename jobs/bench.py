@@ -10,6 +10,8 @@ import tiltdrain
 from tiltdrain.formats.json_board import board_to_json
 from tiltdrain.jobs.bench_boards import Entry
 from tiltdrain.jobs.bench_methods import Method
+from tiltdrain.jobs.bench_rows import versions_of, warn_of_mixed
+from tiltdrain.jobs.environment import environment
 from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store, digest
@@ -82,6 +84,8 @@ def complete(
         store.add(run.spec, job_id=run.id, label=run.label)
     if retry:
         store.retry_failed()
+    reused = map(versions_of, store.jobs())
+    warn_of_mixed([environment()["versions"], *reused], f"{store.path.name} has some of these rows from other software")
     if store.count("queued", "running"):
         with Runner(store, workers=workers, scheduler=scheduler):
             while unfinished := store.count("queued", "running"):

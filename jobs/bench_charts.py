@@ -12,6 +12,7 @@ import matplotlib
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
+from matplotlib.ticker import LogLocator
 
 from tiltdrain.jobs.bench_rows import Interval, Row
 from tiltdrain.jobs.bench_summary import Group, largest_of, mean_of
@@ -92,8 +93,9 @@ def solved_chart(rows: Sequence[Row]) -> bytes:
         panel.step([first, *times, last], counts, where="post", color=colour, linestyle=dashes, label=label)
     panel.set(xscale="log", xlim=(first, last), xlabel="seconds", ylabel="runs proven")
     panel.set(ylim=(0, 1.05 * max(map(len, by_method.values()))))
+    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 1000 * first else (1,)))
     panel.xaxis.set_major_formatter("{x:g}")
-    panel.xaxis.set_minor_formatter("{x:g}" if last < 12 * first else "")
+    panel.xaxis.set_minor_formatter("")
     panel.locator_params(axis="y", integer=True)
     panel.grid()
     figure.legend(loc="outside right upper")

@@ -119,6 +119,7 @@ def _listed(facts: Json) -> str:
 
 def rows_of(jobs: Iterable[Job]) -> list[Row]:
     rows = [_row(job) for job in jobs if job.state in FINISHED]
+    warn_of_mixed((versions_of(row.job) for row in rows), "the rows come from different software")
     by_instance = defaultdict(list)
     for row in rows:
         if row.places_obstacles:
@@ -126,6 +127,21 @@ def rows_of(jobs: Iterable[Job]) -> list[Row]:
     return [
         replace(row, optimum=_optimum(row, by_instance[row.instance])) if row.places_obstacles else row for row in rows
     ]
+
+
+def versions_of(job: Job) -> Json:
+    """Empty if the job never started."""
+    return dict(job.details.get("environment", {}).get("versions", {}))
+
+
+def warn_of_mixed(versions: Iterable[Json], what: str) -> None:
+    seen = defaultdict(set)
+    for each in versions:
+        for name, number in each.items():
+            seen[name].add(number)
+    if mixed := [f"{name} {' and '.join(sorted(numbers))}" for name, numbers in seen.items() if len(numbers) > 1]:
+        message = f"{what}: {', '.join(mixed)}; give a new --store to measure everything afresh"
+        warnings.warn(message, TiltdrainWarning, stacklevel=1)
 
 
 def _row(job: Job) -> Row:

@@ -31,7 +31,7 @@ def text_of(interval: Interval | None, digits: int = 2) -> str:
 
 
 def latest(rows: Iterable[Row]) -> list[Row]:
-    """A run that was repeated under other limits counts once, as it went last."""
+    """A run that was repeated under other limits, seeds or threads counts once, as it went last."""
     return list({(row.family, row.board, row.instance, row.method): row for row in rows}.values())
 
 

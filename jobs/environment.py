@@ -1,6 +1,8 @@
 """The machine and the software that a job runs on."""
 
 import functools
+import hashlib
+import importlib
 import os
 import platform
 import re
@@ -14,6 +16,7 @@ from tiltdrain.jobs.job import Json
 
 MB = 1 << 20
 PACKAGES = ("tiltdrain", "numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo")
+_ANSWERING_PARTS = ("tilt", "approx", "solver")
 
 
 def usable_cores() -> int:
@@ -23,7 +26,11 @@ def usable_cores() -> int:
 @functools.cache
 def environment() -> Json:
     return {
-        "versions": {"python": platform.python_version(), **{name: version(name) for name in PACKAGES}},
+        "versions": {
+            "python": platform.python_version(),
+            **{name: version(name) for name in PACKAGES},
+            "code": _code_digest(),
+        },
         "hardware": {
             "cpu": _cpu_name(),
             "cores": usable_cores(),
@@ -31,6 +38,13 @@ def environment() -> Json:
             "system": f"{platform.system()} {platform.machine()}",
         },
     }
+
+
+def _code_digest() -> str:
+    """Tells two solvers apart that have one version number, as after an edit or a pull."""
+    folders = (importlib.import_module(f"tiltdrain.{part}").__path__[0] for part in _ANSWERING_PARTS)
+    sources = (file.read_bytes() for folder in folders for file in sorted(Path(folder).glob("*.py")))
+    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 
 def _cpu_name() -> str:

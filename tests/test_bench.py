@@ -3,8 +3,10 @@ import io
 import json
 import shutil
 import signal
+import sqlite3
 import subprocess
 import sys
+from contextlib import closing
 from html.parser import HTMLParser
 
 import pytest
@@ -75,11 +77,17 @@ def test_a_run_that_fails_is_a_row_and_is_repeated_only_on_request(run):
     assert again["runtime"] != first.json["rows"][0]["runtime"]
 
 
+def hear_interrupts():
+    """A shell has its background jobs ignore them."""
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+
+
 @pytest.mark.parametrize("interruption", [signal.SIGKILL, signal.SIGINT])
 def test_an_interrupted_benchmark_resumes_without_repeating_or_losing_a_row(run, interruption):
     command = ["bench", "--family", "maze:9,11", "--count", "20", "--method", "approx", "--workers", "1"]
     with Store("bench.sqlite", queue=QUEUE) as store:
-        with subprocess.Popen([sys.executable, "-m", "tiltdrain", *command], stderr=subprocess.DEVNULL) as first:
+        started = [sys.executable, "-m", "tiltdrain", *command]
+        with subprocess.Popen(started, stderr=subprocess.DEVNULL, preexec_fn=hear_interrupts) as first:
             eventually(lambda: store.count("done") >= 2)
             first.send_signal(interruption)
         assert first.returncode == (3 if interruption == signal.SIGINT else -interruption)
@@ -101,6 +109,17 @@ def test_a_command_reports_its_own_runs_and_a_changed_board_is_run_again(run, tm
     (second,) = outcome.json["rows"]
     assert (first["objective"], second["objective"]) == (4, 0)
     assert run("bench", "--json").json["rows"] == [first, second]
+
+
+def test_rows_of_other_software_are_never_reused_or_mixed_in_silence(run):
+    command = ("bench", "boards", "--method", "approx", "--workers", 1)
+    assert "software" not in run(*command).err + run(*command).err
+    with closing(sqlite3.connect("bench.sqlite")) as database, database:
+        database.execute("UPDATE jobs SET details = json_set(details, '$.environment.versions.code', 'older')")
+    assert "software" not in run("bench").err
+    assert "rows from other software: code " in run(*command).err
+    assert "software" not in run(*command, "--scale", 4).err
+    assert "the rows come from different software: code " in run("bench").err
 
 
 def test_the_flags_for_reading_apply_to_the_files(run, tmp_path):
