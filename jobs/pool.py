@@ -19,6 +19,7 @@ from tiltdrain.jobs.tasks import task_named
 
 STOP_SIGNAL = signal.SIGUSR1
 TICK = 0.05  # seconds between looks at a job's limits, and between its updates
+SEEK_CHILDREN_EVERY = 0.5  # seconds; finding a job's children means reading about every process of the machine
 GRACE = 3.0  # seconds that a task which can stop by itself gets to do so
 WARM_UP_LIMIT = 600.0
 
@@ -77,7 +78,7 @@ class _Template:
                 stdin=subprocess.PIPE,  # never written to: it closes when we die, and that ends the template
                 stdout=subprocess.DEVNULL,
                 pass_fds=[theirs.fileno()],
-                start_new_session=True,
+                process_group=0,  # not a session: Linux shares the cores evenly between those, whatever their niceness
                 env=os.environ | _ONE_THREAD,
             )
             self.connection = Connection(ours.detach())
@@ -105,6 +106,8 @@ class _Watch:
         self._outcome: Outcome | None = None
         self._environment: Json = {}
         self._peak = 0.0
+        self._children: list[psutil.Process] = []
+        self._sought = self._started
         self.ended_cleanly = False
 
     def until_end(self, cancelled: Cancelled, abandoned: Cancelled) -> Outcome:
@@ -155,10 +158,20 @@ class _Watch:
             return self._failed("crash", "the worker did not get ready") if elapsed > WARM_UP_LIMIT else None
         if limit is not None and elapsed > limit + self._grace:
             return self._failed("time", f"passed the time limit of {limit:g} s")
-        with suppress(psutil.Error):
-            job = psutil.Process(self._pid)
-            self._peak = max(self._peak, sum(p.memory_info().rss for p in (job, *job.children(recursive=True))) / MB)
+        self._peak = max(self._peak, self._resident_bytes(self._pid) / MB)
         return self._over_memory()
+
+    def _resident_bytes(self, pid: int) -> int:
+        total = 0
+        with suppress(psutil.Error):
+            job = psutil.Process(pid)
+            total += job.memory_info().rss
+            if time.monotonic() - self._sought > SEEK_CHILDREN_EVERY:
+                self._children, self._sought = job.children(recursive=True), time.monotonic()
+        for child in self._children:
+            with suppress(psutil.Error):
+                total += child.memory_info().rss
+        return total
 
     def _over_memory(self) -> Outcome | None:
         limit = self._spec.memory_limit

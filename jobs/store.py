@@ -155,6 +155,11 @@ class Store:
         rows = self._run(f"SELECT {_JOB_COLUMNS} FROM jobs WHERE id = :id AND queue = :queue", id=job_id)
         return _job(rows[0]) if rows else None
 
+    def revision(self, job_id: str) -> int | None:
+        """Tells whether a job has changed without reading its result, which may be large."""
+        rows = self._run("SELECT revision FROM jobs WHERE id = :id AND queue = :queue", id=job_id)
+        return rows[0][0] if rows else None
+
     def spec(self, job_id: str) -> JobSpec:
         """What a job was given, its input included."""
         (row,) = self._run("SELECT * FROM jobs JOIN inputs ON input = digest WHERE id = :id", id=job_id)

@@ -27,9 +27,12 @@ from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
 from tiltdrain.tilt.results import Progress, Solution
 
+NICENESS = 5  # so that whoever watches the jobs, and answers for them, gets a core at once
+
 
 def serve(connection: Connection, warm: list[str]) -> None:
     _die_with_parent()
+    signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # a terminal may be set to stop background processes that write
     signal.pthread_sigmask(signal.SIG_BLOCK, [STOP_SIGNAL])  # a thread in each job waits for it
     environment()
     rehearsed: list[JobSpec] = []
@@ -69,6 +72,7 @@ def _warm_up(spec: JobSpec, rehearsed: list[JobSpec]) -> None:
 def _run_and_exit(spec: JobSpec, connection: Connection) -> None:
     try:
         signal.signal(signal.SIGIO, signal.SIG_DFL)
+        os.nice(NICENESS)
         connection.send(("started", os.getpid(), environment()))
         reporter = _Reporter(connection)
         reporter.send(_run(spec, reporter))

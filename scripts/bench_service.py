@@ -6,7 +6,6 @@ jobs all finish, at 20 or more a second.
 
 import argparse
 import asyncio
-import itertools
 import json
 import statistics
 import subprocess
@@ -69,10 +68,11 @@ class Client:
 
 
 def hard_solve() -> dict[str, Any]:
-    """The board that says 9 pigeons fit into 8 holes keeps a worker busy."""
-    seats = np.arange(1, 9 * 8 + 1).reshape(9, 8)
-    clashes = [pair for hole in (-seats.T).tolist() for pair in itertools.combinations(hole, 2)]
-    board = tiltdrain.reduce(tiltdrain.Formula(seats.tolist() + clashes)).board
+    """A maze with many loops keeps a worker busy for minutes."""
+    maze = tiltdrain.generate("maze", 257)
+    y, x = np.indices(maze.free.shape)
+    opened = ((x + y) % 2 == 1) & (np.random.default_rng(0).random(x.shape) < 0.1)
+    board = tiltdrain.Board(maze.free | opened, maze.sinks)
     return {"task": "solve", "board": board_to_json(board), "options": {"time_limit": PATIENCE}}
 
 

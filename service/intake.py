@@ -30,6 +30,7 @@ from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
 from tiltdrain.tilt.polygon import PolygonBoard
+from tiltdrain.tilt.tracks import require_movable
 
 Upload = TypeVar("Upload", bound=BoardUpload)
 
@@ -127,6 +128,6 @@ def _require_size(request: BoardRequest, board: Board) -> None:
     elif isinstance(request, PlanRequest):
         with naming("solution"):
             scale = 1 if request.solution is None else solution_from_json(request.solution).scale
-        require_cells(board, scale)
+        require_movable(board.width * scale, board.height * scale)
     elif not isinstance(board, PolygonBoard):
         require_cells(board)

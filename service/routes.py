@@ -4,6 +4,7 @@ import base64
 import time
 from collections.abc import AsyncIterator, Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Annotated, Any, Literal
 
 import anyio
@@ -100,18 +101,30 @@ def list_jobs(service: Service, last: Annotated[int, Query(ge=1, le=1000)] = 100
     return list(map(summary_of, service.runner.store.jobs(last=last)))
 
 
-@router.get("/jobs/{id}", response_model=JobView, responses=refusals(404, 422))
-async def get_job(job_id: JobId, request: Request) -> Response:
+@lru_cache(maxsize=16)
+def _job_body(service: Backing, job_id: str, revision: int | None) -> bytes:
+    """Made once for each revision, however many clients ask."""
+    return job_json(service.job(job_id)).encode()
+
+
+_ID_PARAMETER = {"name": "id", "in": "path", "required": True, "schema": {"type": "string"}}
+
+
+@router.get(
+    "/jobs/{id}", response_model=JobView, responses=refusals(404), openapi_extra={"parameters": [_ID_PARAMETER]}
+)
+async def get_job(request: Request) -> Response:
     """The job's state and, once there is one, its best result so far."""
-    service = await _backing(request)  # clients poll this route, and FastAPI is slow to solve a dependency
-    return _job_response(service.job(job_id))
+    # Clients poll this route, and FastAPI takes longer to work out arguments than the answer takes.
+    service, job_id = await _backing(request), request.path_params["id"]
+    return Response(_job_body(service, job_id, service.runner.store.revision(job_id)), media_type="application/json")
 
 
 @router.delete("/jobs/{id}", response_model=JobView, responses=refusals(404, 422))
 async def cancel_job(job_id: JobId, service: Service) -> Response:
     """Cancel the job and wait for it to stop. It keeps its best result; a finished job stays as it is."""
     await run_in_threadpool(service.runner.store.cancel, job_id)
-    deadline = time.monotonic() + GRACE + 1
+    deadline = time.monotonic() + GRACE + 10  # by then it is killed, even on a busy machine
     while (job := service.job(job_id)).state not in FINISHED and time.monotonic() < deadline:
         await anyio.sleep(LOOK_EVERY)
     return _job_response(job)
@@ -140,7 +153,8 @@ async def _events(job: Job, service: Backing) -> AsyncIterator[str]:
         if job.state in FINISHED:
             return
         await anyio.sleep(LOOK_EVERY)
-        job = service.job(job.id)
+        if service.runner.store.revision(job.id) != revision:
+            job = service.job(job.id)
 
 
 @router.get(
@@ -155,10 +169,12 @@ async def draw_job(
     job = service.job(job_id)
     if format == "gif" and job.task != "plan":
         raise HTTPException(422, "format: only a plan has a GIF")
-    if job.result_json is None:
+    if (result := job.result) is None:
         raise HTTPException(409, f"there is nothing to draw: the job is {job.state} and has no result")
+    if format == "gif" and result["moves"] is None:
+        raise HTTPException(409, f"there are no moves to animate: the plan's status is {result['status']}")
     spec = await run_in_threadpool(service.runner.store.spec, job_id)
-    subject = {"task": job.task, "given": spec.input, "options": spec.options, "result": job.result}
+    subject = {"task": job.task, "given": spec.input, "options": spec.options, "result": result}
     drawn, _ = await service.chores.do("DRAW", subject, format=format)
     policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
     return Response(base64.b64decode(drawn["picture"]), headers=policy, media_type=MEDIA_TYPES[format])

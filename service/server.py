@@ -48,7 +48,9 @@ def serve(
     ):
         backing = Backing(runner, chores, limits, closing=lambda: server.should_exit)
         app = create_app(backing, token=token, local=is_loopback(host))
-        config = uvicorn.Config(app, log_level="warning", ws="none", proxy_headers=False, timeout_graceful_shutdown=2)
+        config = uvicorn.Config(
+            app, log_level="warning", ws="none", proxy_headers=False, access_log=False, timeout_graceful_shutdown=2
+        )
         server = uvicorn.Server(config)
         gc.freeze()  # or every full collection would stall all requests to walk through the libraries
         on_ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")

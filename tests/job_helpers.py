@@ -1,9 +1,13 @@
+import functools
 import time
 
+import numpy as np
 import psutil
 import pytest
 
+import tiltdrain
 from tests.conftest import ROOT
+from tiltdrain.formats.json_board import board_to_json
 from tiltdrain.jobs.job import FINISHED, JobSpec
 
 
@@ -18,6 +22,15 @@ def plain(*, time_limit=None, memory_limit=None, **given):
 
 def anytime(**given):
     return JobSpec("tests.job_tasks:ANYTIME", given)
+
+
+@functools.cache
+def hard_board():
+    """A maze with a tenth of its walls opened. A solution comes at once, and no proof for many minutes."""
+    maze = tiltdrain.generate("maze", 193)
+    y, x = np.indices(maze.free.shape)
+    opened = ((x + y) % 2 == 1) & (np.random.default_rng(0).random(x.shape) < 0.1)
+    return board_to_json(tiltdrain.Board(maze.free | opened, maze.sinks))
 
 
 def eventually(condition, seconds=180):

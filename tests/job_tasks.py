@@ -17,7 +17,9 @@ def _act(spec, control):
         with Path(given["log"]).open("a") as log:
             log.write(f"{given.get('name')} {os.getpid()}\n")
     if "helper" in given:
-        subprocess.Popen([sys.executable, "-c", "import time; time.sleep(100)"])
+        subprocess.Popen(
+            [sys.executable, "-c", f"import time; hoard = b'x' * {given['helper'] << 20}; time.sleep(100)"]
+        )
     if "best" in given:
         best = Solution(status="feasible", objective=1, lower_bound=0, obstacles=[tuple(given["best"])], runtime=0)
         control.on_progress(Progress(1, best, 0.0))
@@ -30,12 +32,18 @@ def _act(spec, control):
     hoard = b"x" * (given.get("megabytes", 0) << 20)
     while "until" in given and not Path(given["until"]).exists() and (given.get("deaf") or not control.stop.is_set()):
         time.sleep(0.01)
-    return {"name": given.get("name"), "pid": os.getpid(), "bytes": len(hoard)}
+    return {
+        "name": given.get("name"),
+        "pid": os.getpid(),
+        "niceness": os.nice(0),
+        "session": os.getsid(0),
+        "bytes": len(hoard),
+    }
 
 
 def _slow_start(spec, control):
     if not spec.input:
-        time.sleep(1)
+        time.sleep(3)
     return {}
 
 

@@ -7,8 +7,7 @@ import sys
 import pytest
 
 import tiltdrain
-from tests.job_helpers import eventually, finished
-from tiltdrain.formats.json_board import board_to_json
+from tests.job_helpers import eventually, finished, hard_board
 from tiltdrain.jobs.job import JobSpec
 from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store
@@ -90,8 +89,8 @@ def test_bad_input_and_warnings_come_back_in_words(runner):
 
 
 def test_a_cancelled_solve_keeps_a_solution_that_drains(runner):
-    board = tiltdrain.generate("polyomino", 200)
-    job_id = runner.submit(JobSpec("solve", {"board": board_to_json(board)}, {"threads": 1}, time_limit=60))
+    board = tiltdrain.parse(hard_board())
+    job_id = runner.submit(JobSpec("solve", {"board": hard_board()}, {"threads": 1}, time_limit=60))
     first = eventually(lambda: runner.store.get(job_id).result)
     runner.store.cancel(job_id)
     job = finished(runner.store, job_id)

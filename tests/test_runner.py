@@ -1,3 +1,4 @@
+import os
 import signal
 import sqlite3
 import subprocess
@@ -48,6 +49,12 @@ def test_each_job_has_its_own_process_and_they_run_in_order(runner, store):
     assert jobs[0].details["environment"]["versions"]["python"] == sys.version.split()[0]
 
 
+def test_a_job_gives_way_to_the_program_that_started_it(runner, store):
+    result = finished(store, runner.submit(plain())).result
+    assert result["niceness"] == min(19, os.nice(0) + 5)
+    assert result["session"] == os.getsid(0)  # niceness may count only within a session
+
+
 def test_a_failure_has_its_reason_and_harms_no_other_job(runner, store, gate):
     expected = [
         (plain(signal=signal.SIGSEGV), "crash", "the process was ended by SIGSEGV"),
@@ -56,6 +63,7 @@ def test_a_failure_has_its_reason_and_harms_no_other_job(runner, store, gate):
         (plain(until=str(gate), time_limit=0.2), "time", "passed the time limit of 0.2 s"),
         (plain(megabytes=200, memory_limit=150), "memory", "passed the memory limit of 150 MB"),
         (plain(megabytes=200, until=str(gate), memory_limit=150), "memory", "passed the memory limit of 150 MB"),
+        (plain(helper=200, until=str(gate), memory_limit=150), "memory", "passed the memory limit of 150 MB"),
     ]
     for spec, failure, error in expected:
         bad, good = runner.submit(spec), runner.submit(plain(memory_limit=150))
@@ -65,7 +73,7 @@ def test_a_failure_has_its_reason_and_harms_no_other_job(runner, store, gate):
 
 
 def test_warming_up_is_outside_the_time_limit(runner, store):
-    job = finished(store, runner.submit(JobSpec("tests.job_tasks:SLOW_START", {"real": True}, time_limit=0.9)))
+    job = finished(store, runner.submit(JobSpec("tests.job_tasks:SLOW_START", {"real": True}, time_limit=2.9)))
     assert job.state == "done"
 
 

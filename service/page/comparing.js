@@ -12,6 +12,7 @@ async function compare() {
   requireSink(bare);
   const [board, scale, time_limit] = [bare.toJson(), Number($("scale").value), numberIn("time-limit")];
   const improve = $("improve").checked;
+  update({}, "compare"); // stops a plan or a solve, whose next step would end the comparison
   const pending = jobs.follow(submit({ task: "approx", board, options: { scale, improve } }));
   show();
   const approximation = await pending;

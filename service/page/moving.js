@@ -129,18 +129,16 @@ $("play").onclick = () => {
   else start();
   show();
 };
-$("reset-particles").onclick =
-  $("goal").onchange =
-  $("model").onchange =
-    () => {
-      forgetPlan();
-      checkpoint();
-      setParticles(startingParticles());
-    };
-$("clear-particles").onclick = () => {
+function restartWith(particles) {
   forgetPlan();
   checkpoint();
-  setParticles(null);
+  setParticles(particles);
+}
+$("reset-particles").onclick = () => restartWith(startingParticles());
+$("clear-particles").onclick = () => restartWith(null);
+$("goal").onchange = $("model").onchange = ({ target }) => {
+  restartWith(startingParticles());
+  target.blur(); // so that the arrow keys tilt, and do not change the choice again
 };
 for (const button of document.querySelectorAll("[data-move]")) button.onclick = () => moveByHand(button.dataset.move);
 window.addEventListener("keydown", (event) => {

@@ -6,6 +6,8 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.service.server import Server
 
+PATIENCE = 180_000  # milliseconds; the first solve may have to compile on a busy machine
+
 
 @pytest.fixture(scope="package")
 def server(tmp_path_factory):
@@ -18,7 +20,7 @@ def browser():
     found = next(filter(None, map(shutil.which, ("chromium", "chromium-browser", "google-chrome"))), None)
     if found is None:
         (pytest.fail if os.environ.get("CI") else pytest.skip)("there is no chromium on PATH")
-    expect.set_options(timeout=60_000)
+    expect.set_options(timeout=PATIENCE)
     with sync_playwright() as playwright:
         flags = ["--disable-gpu", "--disable-quic", "--disable-background-networking"]
         yield playwright.chromium.launch(executable_path=found, args=flags)
@@ -26,7 +28,9 @@ def browser():
 
 @pytest.fixture(scope="module")
 def tab(browser):
-    return browser.new_page(viewport={"width": 1280, "height": 800}, reduced_motion="reduce")
+    tab = browser.new_page(viewport={"width": 1280, "height": 800}, reduced_motion="reduce")
+    tab.set_default_timeout(PATIENCE)
+    return tab
 
 
 @pytest.fixture

@@ -1,7 +1,5 @@
 """A real `tiltdrain serve`, in a process of its own on a free loopback port."""
 
-import functools
-import itertools
 import json
 import subprocess
 import sys
@@ -9,22 +7,14 @@ import sys
 import httpx
 import psutil
 
-import tiltdrain
-from tests.job_helpers import eventually
-from tiltdrain.formats.json_board import board_to_json
+from tests.job_helpers import eventually, hard_board
 
-HOLES = 7
 TRAPPED = {"version": 1, "rows": ["##...##", "#.....#", ".......", ".......", "#.....#", "###.###", "###S###"]}
 DRAINING = {"version": 1, "rows": ["S...", "....", "..#."]}
 
 
-@functools.cache
 def endless_solve():
-    """The pigeonhole formula's board: a solution is found at once, and no proof in any time that a test waits."""
-    seats = [[pigeon * HOLES + hole + 1 for hole in range(HOLES)] for pigeon in range(HOLES + 1)]
-    alone = [[-one, -other] for hole in zip(*seats, strict=True) for one, other in itertools.combinations(hole, 2)]
-    board = board_to_json(tiltdrain.reduce(tiltdrain.Formula(seats + alone)).board)
-    return {"task": "solve", "board": board, "options": {"time_limit": 600}}
+    return {"task": "solve", "board": hard_board(), "options": {"time_limit": 600}}
 
 
 class Server:

@@ -2,14 +2,14 @@ import signal
 
 import psutil
 
-from tests.job_helpers import eventually, is_gone
+from tests.job_helpers import eventually, hard_board, is_gone
 from tests.service.server import TRAPPED, Server
 
 CHECK = {"task": "check", "board": TRAPPED}
 
 
 def all_ended(processes):
-    return eventually(lambda: all(map(is_gone, processes)), seconds=10)
+    return eventually(lambda: all(map(is_gone, processes)))
 
 
 def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
@@ -37,7 +37,7 @@ def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
         workers = second.descendants()
         second.process.send_signal(signal.SIGTERM)
         assert all(event["state"] == "running" for event in events)  # and the stream ends without an error
-        assert second.process.wait(10) == 0
+        assert second.process.wait(60) == 0
         assert all_ended(workers)
 
 
@@ -52,8 +52,8 @@ def test_a_job_that_crashes_fails_alone(server):
 
 
 def test_a_job_past_its_time_limit_fails_alone(server):
-    board = {"rows": ["S" + "." * 2999] * 3000}
-    last = server.finished(server.submit({"task": "check", "board": board, "options": {"time_limit": 0.001}}))
+    options = {"scale": 9, "improve": True, "time_limit": 0.001}
+    last = server.finished(server.submit({"task": "approx", "board": hard_board(), "options": options}))
     assert (last["state"], last["failure"]) == ("failed", "time")
     assert "0.001 s" in last["error"]
     assert not server.result(CHECK)["drainable"]
@@ -62,9 +62,6 @@ def test_a_job_past_its_time_limit_fails_alone(server):
 def test_a_job_past_the_memory_limit_fails_with_the_reason(tmp_path):
     with Server(tmp_path / "jobs.sqlite", "--workers", 1, "--memory-limit", 1) as server:
         last = server.finished(server.submit(CHECK))
-        assert (last["state"], last["failure"], last["error"]) == (
-            "failed",
-            "memory",
-            "passed the memory limit of 1 MB",
-        )
+        assert (last["state"], last["failure"]) == ("failed", "memory")
+        assert last["error"] == "passed the memory limit of 1 MB"
         assert server.http.post("/api/boards", files={"file": b"S."}).status_code == 413

@@ -78,6 +78,13 @@ def test_a_plan_may_start_from_a_solution(server):
     assert Image.open(io.BytesIO(still.content)).format == "PNG"
 
 
+def test_a_plan_without_moves_has_a_picture_but_no_animation(server):
+    last = server.finished(server.submit({"task": "plan", "board": TRAPPED}))
+    still, animation = (server.http.get(f"/api/jobs/{last['id']}/picture?format={kind}") for kind in ("svg", "gif"))
+    assert (still.status_code, animation.status_code) == (200, 409)
+    assert "infeasible" in animation.json()["detail"]
+
+
 def test_constraints_reach_the_solver(server):
     def solved(**options):
         return server.result({"task": "solve", "board": TRAPPED, "options": options})

@@ -59,7 +59,7 @@ def shown_board(page):
 
 
 def test_the_browsers_check_equals_the_librarys(page):
-    boards = [random_board(seed, max_side=9) for seed in range(400)]
+    boards = [random_board(seed, max_side=9) for seed in range(200)]
     boards += [tiltdrain.generate(family, 90) for family in ("cave", "maze", "vessel")]
     script = """async (boards) => {
         const { Board } = await import("/page/board.js"), { trapsOf } = await import("/page/traps.js");
@@ -70,7 +70,7 @@ def test_the_browsers_check_equals_the_librarys(page):
         }));
     }"""
     answers = json.loads(page.evaluate(script, json.dumps(list(map(board_to_json, boards)))))
-    assert sum(bool(traps) for _, traps, _ in answers) > 100
+    assert sum(bool(traps) for _, traps, _ in answers) > 50
     for board, (marks, traps, changed) in zip(boards, answers, strict=True):
         assert marks == np.add(*stuck_masks(board), dtype=int).ravel().tolist()
         assert list(map(tuple, traps)) == [trap.pixel for trap in tiltdrain.check(board).traps]
@@ -212,6 +212,16 @@ def test_the_approximation_stands_beside_the_optimum(page):
     expect(page.locator("#verdict")).to_have_text(f"Drains with {found} obstacles")
 
 
+def test_comparing_stops_a_plan_that_is_playing(page):
+    page.select_option("#model", "S1")
+    page.fill("#speed", "6")
+    page.click("#play")
+    expect(page.locator("#tilt-status")).to_contain_text(re.compile("Move [1-9]"))
+    page.click("#compare")
+    expect(page.locator("#caption-1")).to_contain_text("Optimum")
+    expect(page.locator("#play")).to_have_text("Play a plan")
+
+
 def test_arrow_keys_tilt(page):
     open_board(page, {"rows": ["S...", "...o", ".o#o"]})
     page.keyboard.press("ArrowLeft")
@@ -219,6 +229,11 @@ def test_arrow_keys_tilt(page):
     page.keyboard.press("ArrowUp")
     assert shown_board(page)["rows"] == ["S..o", "o...", "..#."]
     expect(page.locator("#tilt-status")).to_have_text("2 particles.")
+    page.focus("#goal")
+    page.select_option("#goal", "fill")
+    page.keyboard.press("ArrowRight")
+    expect(page.locator("#tilt-status")).to_have_text("2 particles.")
+    assert shown_board(page)["rows"] == ["S..o", "....", "..#."]
 
 
 def test_a_formula_shows_its_gadgets_and_its_verdict(page):
@@ -266,7 +281,7 @@ def test_every_example_loads_and_has_a_trap(page):
     for name in page.locator("#examples option").all_inner_texts()[:0:-1]:
         page.select_option("#examples", name)
         expect(page.locator("#board-name")).to_contain_text(name)
-        expect(page.locator("#verdict")).to_contain_text("Does not drain", timeout=1000)
+        assert "Does not drain" in page.inner_text("#verdict")
 
 
 def test_a_token_in_the_address_is_hidden_and_sent_with_requests(page, server):

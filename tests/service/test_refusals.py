@@ -54,6 +54,7 @@ def refused(server):
         (solve(keep_out=[[70, 2]]), 422, "off the board"),
         (solve(costs=[[1, 2], [3, 4]]), 422, "7 × 7 like the board"),
         (solve(scale=600), 413, "4200 × 4200 cells"),
+        ({"task": "plan", "board": {"rows": ["S" + "." * 2048] * 2048}}, 413, "to move particles"),
     ],
 )
 def test_a_bad_job_is_refused_with_its_cause(refused, job, status, words):
