@@ -8,6 +8,7 @@ import tiltdrain
 from scripts.polygon_shapes import SHAPES, stretched
 from tests.oracles import pixels_of, random_board
 from tiltdrain import Board, InputError
+from tiltdrain.tilt import sweep
 from tiltdrain.tilt.errors import TooLargeError
 from tiltdrain.tilt.polygon import PolygonBoard, boundary_of
 
@@ -46,8 +47,10 @@ def both_routes(count):
             yield polygon, Board(made_from.free, polygon.sinks, origin=polygon.origin)
 
 
-def test_boundary_and_pixel_routes_give_the_same_answers():
-    for polygon, board in both_routes(120):
+@pytest.mark.parametrize(("cached", "count"), [(sweep._CACHED, 120), (0, 30), (12, 30)])
+def test_boundary_and_pixel_routes_give_the_same_answers(monkeypatch, cached, count):
+    monkeypatch.setattr(sweep, "_CACHED", cached)  # small boards, too, get their trees parted
+    for polygon, board in both_routes(count):
         for model in ("FT", "S1"):
             assert tiltdrain.check(polygon, model=model) == tiltdrain.check(board, model=model)
             for anywhere in (False, True):

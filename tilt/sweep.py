@@ -14,6 +14,7 @@ from tiltdrain.tilt.errors import TooLargeError
 Ints: TypeAlias = NDArray[np.int64]
 
 _SHIFT = 32
+_CACHED = 1 << 15  # so many span ends and questions are worked on together
 
 
 class Spans(NamedTuple):
@@ -76,12 +77,15 @@ def _sums_before(flags: NDArray[np.bool_]) -> NDArray[np.int32]:
     return sums
 
 
-def _levels(spans: Spans, along: Ints, cuts: list[Ints]) -> Iterator[tuple[NDArray[np.int32], NDArray[np.int32]]]:
-    """For each level of the tree, the spans that it stores, by node and then by number; and for each question, where
-    the span numbers in `cuts` fall among those of the question's node.
+def _levels(
+    spans: Spans, along: Ints, cuts: list[Ints]
+) -> Iterator[tuple[slice, NDArray[np.int32], NDArray[np.int32]]]:
+    """For each level of each subtree: the questions in it; the spans that it stores, by node and then by number; and
+    for each question, where the span numbers in `cuts` fall among those of its node. `along` must be ascending.
 
     A span is stored beside the paths to its two ends, below their fork. The ends go down the tree together, split
-    stably by one bit at each level, and a question follows by counting. So no level sorts or searches.
+    stably by one bit at each level, and a question follows by counting. So no level sorts or searches. A subtree
+    that is too large for the cache is parted at its root, and each half is finished before the next.
     """
     span_ends = np.column_stack([spans.start, spans.stop]).ravel()
     marks, leaves = distinct(span_ends, _order(span_ends))
@@ -89,28 +93,44 @@ def _levels(spans: Spans, along: Ints, cuts: list[Ints]) -> Iterator[tuple[NDArr
     below_fork = (1 << (np.frexp(leaves[::2] ^ leaves[1::2])[1] - 1)) - 1
     stored_at = np.column_stack([~leaves[::2] & below_fork, leaves[1::2] & below_fork]).ravel()  # a bit for each level
     ends = np.array([leaves, stored_at, np.arange(len(leaves)) >> 1], np.int32)
-    asked_leaf, places = _count_below(marks, along + 1).astype(np.int32), 2 * np.array(cuts, np.int32)
-    for level in reversed(range(len(marks).bit_length())):
-        goes_left = (ends[0] & (1 << level)) == 0
-        ends = ends.take(np.concatenate([np.flatnonzero(goes_left), np.flatnonzero(~goes_left)]), axis=1)
-        left_before = _sums_before(goes_left)
-        in_left = left_before.take(places)
-        in_right = places - in_left + left_before[-1]
-        swap = (in_right - in_left) * ((asked_leaf >> level) & 1)
-        places = in_left + swap
-        if (stored := (ends[1] & (1 << level)) != 0).any():
-            yield ends[2].compress(stored), _sums_before(stored).take(in_right - swap)
+    asked_leaves = np.searchsorted(marks, along, "right").astype(np.int32)
+    subtrees = [(len(marks).bit_length(), ends, 0, 2 * np.array(cuts, np.int32))]
+    while subtrees:
+        height, ends, first, places = subtrees.pop()
+        asking = slice(first, first + places.shape[1])
+        for level in reversed(range(height if places.size and ends.size else 0)):
+            goes_left = (ends[0] & (1 << level)) == 0
+            ends = ends.take(np.concatenate([np.flatnonzero(goes_left), np.flatnonzero(~goes_left)]), axis=1)
+            left_before, asks_right = _sums_before(goes_left), (asked_leaves[asking] >> level) & 1
+            in_left = left_before.take(places)
+            in_right = places - in_left + left_before[-1]
+            swap = (in_right - in_left) * asks_right
+            places = in_left + swap
+            if (stored := (ends[1] & (1 << level)) != 0).any():
+                yield asking, ends[2].compress(stored), _sums_before(stored).take(in_right - swap)
+            if ends.shape[1] + places.shape[1] > _CACHED:
+                left_ends, left_questions = left_before[-1], int(np.searchsorted(asks_right, 1))
+                subtrees += [
+                    (level, ends[:, left_ends:], first + left_questions, places[:, left_questions:] - left_ends),
+                    (level, ends[:, :left_ends], first, places[:, :left_questions]),
+                ]
+                break
 
 
 def surroundings(spans: Spans, along: Ints, across: Ints) -> Surroundings:
     """Look both ways from each point, which lies at `along` on the line `across`."""
-    count, rank = len(spans.line), _count_below(spans.line, across + 1)
-    before, after, passed = (np.full(len(rank), start, np.int32) for start in (-1, count, 0))
-    for stored, (first, place, last) in _levels(spans, along, [np.zeros_like(rank), rank, np.full_like(rank, count)]):
+    order, count = _order(along), len(spans.line)
+    rank = _count_below(spans.line, across[order] + 1)
+    found = np.repeat(np.array([[-1], [count], [0]], np.int32), len(rank), axis=1)
+    cuts = [np.zeros_like(rank), rank, np.full_like(rank, count)]
+    for asking, stored, (first, place, last) in _levels(spans, along[order], cuts):
+        before, after, passed = found[:, asking]
         np.maximum(before, (stored.take(place - 1) + 1) * (first < place) - 1, out=before)
         np.minimum(after, (stored.take(place, mode="clip") - count) * (place < last) + count, out=after)
         passed += place - first
-    return Surroundings(before.astype(np.int64), after.astype(np.int64), passed.astype(np.int64))
+    as_asked = np.empty(found.shape, np.int64)
+    as_asked[:, order] = found
+    return Surroundings(*as_asked)
 
 
 def crossings(one: Spans, other: Spans, limit: int, refusal: str) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
@@ -121,14 +141,14 @@ def crossings(one: Spans, other: Spans, limit: int, refusal: str) -> tuple[NDArr
     lowest, highest = _count_below(other.line, one.start), _count_below(other.line, one.stop)
     candidates = np.flatnonzero(lowest < highest)
     runs, total = [], 0
-    for stored, (first, last) in _levels(other, one.line[candidates], [lowest[candidates], highest[candidates]]):
+    for asked, stored, (first, last) in _levels(other, one.line[candidates], [lowest[candidates], highest[candidates]]):
         found = np.flatnonzero(first < last)
         lengths = last[found] - first[found]
         total += int(lengths.sum())
         if total > limit:
             raise TooLargeError(refusal)
         if len(found):
-            runs.append((candidates[found], first[found], lengths, stored))
+            runs.append((candidates[asked][found], first[found], lengths, stored))
 
     of_one, of_other, done = np.empty(total, np.int32), np.empty(total, np.int32), 0
     for asking, first, lengths, spans in runs:
