@@ -20,7 +20,7 @@ WITHOUT: dict[str, list[Change]] = {
     "nested cuts": [(separator, f"{kind}_DEPTH", 1) for kind in ("FORWARD", "BASIN", "BACK", "HARD_BACK")],
     "dropping long cuts": [(search, "SHORT_CUT", 10**9)],
     "presolve": [(master, "presolve", lambda clauses, cost, liked: presolve.Kernel(np.empty(0, np.int32), clauses))],
-    "MaxSAT before CP-SAT": [(cuts, "MAX_CONFLICTS", 0)],
+    "MaxSAT before CP-SAT": [(cuts, "CONFLICTS_PER_CLAUSE", 0)],
     "following the best solution": [(search.PartSearch, "_near_best", lambda self, answer: answer)],
     "local search": [(incumbent.Incumbent, name, lambda *_: None) for name in ("adopt", "polish")],
     "clingo": [(auto, "MAX_PIXELS", 0)],

@@ -1,4 +1,4 @@
-"""The `auto` back end: cuts first; where they are slow to converge, in turns with clingo."""
+"""The `auto` back end: cuts first; on a thin part where they are slow to converge, in turns with clingo."""
 
 from __future__ import annotations
 
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 # Effort is in estimated microseconds. A clock would make equal runs differ.
 SETUP_EFFORT, SETUP_EFFORT_PER_PIXEL = 30_000, 50
 CONFLICT_EFFORT, CONFLICT_EFFORT_PER_PIXEL = 20, 0.02
-THIN_SHARE, WIDE_SHARE = 3, 0.3  # clingo's effort for each unit that went into cuts
+CLINGO_SHARE = 3  # its effort for each unit that went into cuts
 THIN_DEGREE = 3  # a part is thin if its pixels have fewer neighbours than this on average
 MAX_PIXELS = 50_000
 
@@ -29,9 +29,7 @@ class AutoMaster:
         self._cuts = cuts.master(graph, control)
         self._clingo: AspMaster | None = None
         self._unseen = Clauses.of([])  # by clingo
-        is_thin = (graph.neighbours != NONE).sum() < THIN_DEGREE * len(graph.sink)
-        self._share = THIN_SHARE if is_thin else WIDE_SHARE
-        self._next_turn = (SETUP_EFFORT + SETUP_EFFORT_PER_PIXEL * len(graph.sink)) / min(self._share, 1)
+        self._next_turn = SETUP_EFFORT + SETUP_EFFORT_PER_PIXEL * len(graph.sink)
         self.cuts_suffice = True
 
     def add(self, clauses: Clauses) -> None:
@@ -39,17 +37,16 @@ class AutoMaster:
         self._unseen = self._unseen.joined(clauses)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        size, effort = len(self._graph.sink), self._cuts.effort
-        # Without hard obstacles in the cuts, the part is wide, and clingo would drown in its pixels.
-        if effort >= self._next_turn and size <= MAX_PIXELS and (self._unseen.literals < 0).any():
+        effort = self._cuts.effort
+        # Cuts that name no hard obstacle converge well on their own.
+        if effort >= self._next_turn and (self._unseen.literals < 0).any():
             self._next_turn = 3 * effort
+            per_conflict = CONFLICT_EFFORT + CONFLICT_EFFORT_PER_PIXEL * len(self._graph.sink)
             with suppress(OutOfEffort):
-                return self._ask_clingo(
-                    self._share * effort / (CONFLICT_EFFORT + CONFLICT_EFFORT_PER_PIXEL * size), on_bound
-                )
+                return self._ask_clingo(int(CLINGO_SHARE * effort / per_conflict), on_bound)
         return self._cuts.solve(best, on_bound)
 
-    def _ask_clingo(self, max_conflicts: float, on_bound: Callable[[int], None]) -> Ids | None:
+    def _ask_clingo(self, max_conflicts: int, on_bound: Callable[[int], None]) -> Ids | None:
         from tiltdrain.solver import asp
 
         if not asp.can_count(self._graph):
@@ -58,8 +55,10 @@ class AutoMaster:
         self._clingo = self._clingo or asp.AspMaster(self._graph, self._control)
         self._clingo.add(self._unseen)
         self._unseen = Clauses.of([])
-        return self._clingo.solve(None, on_bound, int(max_conflicts))
+        return self._clingo.solve(None, on_bound, max_conflicts)
 
 
 def master(graph: PixelGraph, control: Control) -> Master:
-    return AutoMaster(graph, control)
+    size = len(graph.sink)
+    suits_clingo = size <= MAX_PIXELS and (graph.neighbours != NONE).sum() < THIN_DEGREE * size
+    return AutoMaster(graph, control) if suits_clingo else cuts.master(graph, control)

@@ -14,6 +14,7 @@ from tiltdrain.solver.control import Control, OutOfEffort
 from tiltdrain.solver.master import Master
 
 GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
+CONFLICTS_PER_CALL = 5  # what handling a core costs, counted in conflicts
 
 
 class _MaxSat(RC2):  # type: ignore[misc]
@@ -28,6 +29,7 @@ class _MaxSat(RC2):  # type: ignore[misc]
         self._on_bound(self.cost)
         self._control.check()
         if self._max_conflicts is not None:
+            self._max_conflicts -= CONFLICTS_PER_CALL
             if (left := self._max_conflicts - self.oracle.accum_stats()["conflicts"]) <= 0:
                 raise OutOfEffort
             self.oracle.conf_budget(left)

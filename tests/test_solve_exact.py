@@ -109,7 +109,7 @@ def test_a_block_that_maxsat_gives_up_on_goes_to_cp_sat(monkeypatch):
     optima = [tiltdrain.solve(board, backend="asp").objective for board in boards]
     blocks, minimise = [], cpsat.minimise
     monkeypatch.setattr(auto, "MAX_PIXELS", 0)
-    monkeypatch.setattr(cuts, "MAX_CONFLICTS", 1)
+    monkeypatch.setattr(cuts, "CONFLICTS_PER_CLAUSE", 0.01)
     monkeypatch.setattr(cpsat, "minimise", lambda *block: blocks.append(block) or minimise(*block))
     assert [tiltdrain.solve(board).objective for board in boards] == optima
     assert blocks
