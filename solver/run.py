@@ -20,7 +20,8 @@ from tiltdrain.tilt.results import Progress, Solution, Status, Trap
 from tiltdrain.tilt.traps import stuck_masks
 
 POLL = 0.05
-FIRST_SOLUTION_GRACE = 0.5  # seconds past the limit to wait for the heuristic
+FIRST_SOLUTION_GRACE = 0.8  # seconds past the limit to wait for the heuristic
+CRUDE_SECONDS_PER_CELL = 3e-7  # and as long again as the crude answer would take instead
 CHECK_SECONDS_PER_CELL = 1e-7  # kept back from the limit, to check the answer
 STOP_GRACE = 0.7  # seconds to wait for a stopped search, which otherwise ends on its own
 
@@ -100,13 +101,18 @@ class Run:
             self.standing.bound = int(cost[cells].sum())
 
     def _watch(self, limit: float, stop: threading.Event, on_progress: Callable[[Progress], None] | None) -> None:
-        limit -= CHECK_SECONDS_PER_CELL * self._problem.cost.size
+        cells = self._problem.cost.size
+        limit = max(0.0, limit - CHECK_SECONDS_PER_CELL * cells)
         told: tuple[int, int | None] = 0, None
         quiet_until = 0.0
-        while not self._is_done.wait(POLL) and not stop.is_set():
+        while not self._is_done.wait(POLL):
             self._warn_of_sinkless()
             bound, best = self.standing.bound, self.standing.best
-            if self._started is not None and self.elapsed >= limit + (0 if best else FIRST_SOLUTION_GRACE):
+            limit = min(limit, self.elapsed) if stop.is_set() else limit
+            if self._started is None and stop.is_set():
+                return
+            grace = 0 if best else FIRST_SOLUTION_GRACE + CRUDE_SECONDS_PER_CELL * cells
+            if self._started is not None and self.elapsed >= limit + grace:
                 return
             if on_progress and (bound, best and best[0]) != told and (before := self.elapsed) >= quiet_until:
                 told = bound, best and best[0]
