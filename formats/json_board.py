@@ -1,5 +1,6 @@
 """Boards in JSON, as rows or as a boundary."""
 
+import gc
 import json
 from collections.abc import Mapping
 from typing import Any
@@ -17,7 +18,14 @@ _KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
 
 
 def read(source: Source) -> Board:
-    return board_from_json(load_object(source.text), source)
+    # A boundary is millions of short-lived lists without a cycle, which each collection would walk through in vain.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return board_from_json(load_object(source.text), source)
+    finally:
+        if collecting:
+            gc.enable()
 
 
 def board_from_json(data: Mapping[str, Any], source: Source) -> Board:

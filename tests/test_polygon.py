@@ -131,3 +131,11 @@ def test_rings_that_cross_too_often_are_refused():
     strips = [[(2 * i + 1, 0), (2 * i + 2, 0), (2 * i + 2, 10**6), (2 * i + 1, 10**6)] for i in range(5000)]
     with pytest.raises(TooLargeError, match="where its rings cross"):
         PolygonBoard(strips + [[(y, x) for x, y in strip] for strip in strips])
+
+
+def test_a_long_ring_is_checked_to_its_last_corner():
+    (ring,) = SHAPES["staircase"](6000, random.Random(0))
+    assert tiltdrain.info(PolygonBoard([ring])).pixels == 3000 * 3001 // 2
+    assert PolygonBoard([[*ring[:-1], (0.0, 3000.0)]]) == PolygonBoard([ring])
+    with pytest.raises(InputError, match="whole numbers"):
+        PolygonBoard([[*ring[:-1], (0, 2999.5)]])

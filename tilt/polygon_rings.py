@@ -1,7 +1,7 @@
 """Checking the rings that a user gives, and reducing them to their vertical sides."""
 
 from collections.abc import Iterable, Sequence
-from itertools import chain
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
@@ -12,6 +12,7 @@ from tiltdrain.tilt.polygon_outline import MAX_CORNERS, TOO_MANY_CORNERS
 from tiltdrain.tilt.sweep import Ints
 
 MAX_COORDINATE = 10**9
+_BATCH = 2048  # corners that stay in the cache while they are checked
 
 
 def vertical_side_ends(rings: Iterable[Sequence[Sequence[int]]]) -> Ints:
@@ -40,18 +41,28 @@ def vertical_side_ends(rings: Iterable[Sequence[Sequence[int]]]) -> Ints:
 
 def _as_list(ring: Any, number: int) -> Sequence[Any]:
     ring = ring.tolist() if isinstance(ring, np.ndarray) else ring
-    if not isinstance(ring, list | tuple) or not ring:
+    if not isinstance(ring, (list, tuple)) or not ring:
         raise InputError(f"ring {number} must be a list of corners [x, y], not {ring!r:.60}")
     return ring
 
 
 def _coordinates(rings: list[Sequence[Any]]) -> Ints:
-    corners = list(chain.from_iterable(rings))
+    corners, batches = chain.from_iterable(rings), []
+    while batch := list(islice(corners, _BATCH)):
+        if (numbers := _plain_numbers(batch)) is None:
+            checked = [_corner(corner, number) for number, ring in enumerate(rings, 1) for corner in ring]
+            return np.array(checked, np.int64)
+        batches.append(np.array(numbers, np.int64))
+    return np.concatenate(batches).reshape(-1, 2)
+
+
+def _plain_numbers(corners: list[Any]) -> list[int] | None:
+    """The coordinates in a row, if all corners are pairs of integers within the limit."""
     if set(map(type, corners)) <= {list, tuple} and set(map(len, corners)) == {2}:
         numbers = list(chain.from_iterable(corners))
         if set(map(type, numbers)) == {int} and max(max(numbers), -min(numbers)) <= MAX_COORDINATE:
-            return np.array(numbers, np.int64).reshape(-1, 2)
-    return np.array([_corner(corner, number) for number, ring in enumerate(rings, 1) for corner in ring], np.int64)
+            return numbers
+    return None
 
 
 def _corner(given: Any, ring: int) -> Pixel:
