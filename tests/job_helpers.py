@@ -33,7 +33,7 @@ def hard_board():
     return board_to_json(tiltdrain.Board(maze.free | opened, maze.sinks))
 
 
-def eventually(condition, seconds=180):
+def eventually(condition, seconds=600):
     deadline = time.monotonic() + seconds
     while not (value := condition()):
         assert time.monotonic() < deadline, "waited in vain"

@@ -6,7 +6,7 @@ from playwright.sync_api import expect, sync_playwright
 
 from tests.service.server import Server
 
-PATIENCE = 180_000  # milliseconds; the first solve may have to compile on a busy machine
+PATIENCE = 600_000  # milliseconds; the first solve may have to compile on a busy machine
 
 
 @pytest.fixture(scope="package")

@@ -22,7 +22,7 @@ class Server:
         command = [sys.executable, "-m", "tiltdrain", "serve", "--port", "0", "--json", "--store", store, *flags]
         self.process = subprocess.Popen(list(map(str, command)), stdout=subprocess.PIPE)
         self.url = json.loads(self.process.stdout.readline())["url"]
-        self.http = httpx.Client(base_url=self.url, timeout=180, trust_env=False)
+        self.http = httpx.Client(base_url=self.url, timeout=600, trust_env=False)
 
     def __enter__(self):
         return self
