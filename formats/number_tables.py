@@ -58,6 +58,8 @@ def read_table(source: Source, *, binary: bool) -> Table:
     labelled = start > 0 and _are_labels([cells_of(row, 1)[0] for row in lines[start:]], header, width, binary)
     if start and not labelled and not header[0] and _counts(header[1:], least=0):
         raise lines[start - 1].error(f"a cell is empty{header_hint(lines[start - 1 :])}")
+    if separator and len(header) > width and source.lines[-1].text.endswith(separator):
+        source.warn(f"the column {header[width]!r:.40} has a name but no values, and was left out")
     rows = lines[start:]
     require_size(width - labelled, len(rows))
 

@@ -130,6 +130,11 @@ def test_convert_warns_of_what_no_board_holds(run, tmp_path, text, lost):
     assert lost in converted.err
 
 
+def test_a_named_column_without_values_is_not_dropped_silently():
+    with pytest.warns(TiltdrainWarning, match="'C' has a name but no values"):
+        assert parse("A,B,C\n1,1,\n0,1,") == board_of("..", "#.")
+
+
 def test_a_row_that_numpy_wrapped_stays_one_row():
     assert parse(str(np.ones((2, 72), int))).free.shape == (2, 72)
 
