@@ -13,8 +13,7 @@ import numpy as np
 
 from tiltdrain.approx.pixel_graph import KEPT_OUT
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.json_input import load_object, require_version
-from tiltdrain.formats.text_input import decode_text, display_name, naming, read_bytes
+from tiltdrain.formats.json_input import read_object, require_version
 from tiltdrain.solver.certificate import certify
 from tiltdrain.solver.checker_format import FORMAT, VERSION, to_json
 from tiltdrain.solver.checker_terms import FORBIDDEN, Terms
@@ -37,13 +36,13 @@ def terms_of(problem: Problem) -> Terms:
 
 def read_certificate(path: FileName) -> dict[str, Any]:
     """Only what kind of file it is gets settled here. The rest is for the checker."""
-    name = display_name(path)
-    text = decode_text(read_bytes(path), name)
-    with naming(name):
-        data = load_object(text)
-        if data.get("format") != FORMAT:
-            raise InputError("this is no certificate; solve --certificate writes one")
-        require_version(data, VERSION, "certificate")
+    return read_object(path, _as_certificate)
+
+
+def _as_certificate(data: dict[str, Any]) -> dict[str, Any]:
+    if data.get("format") != FORMAT:
+        raise InputError("this is no certificate; solve --certificate writes one")
+    require_version(data, VERSION, "certificate")
     return data
 
 

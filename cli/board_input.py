@@ -9,7 +9,9 @@ import typer
 
 import tiltdrain
 from tiltdrain.cli.options import board_format_names, parse_pixel
+from tiltdrain.formats.text_input import display_name
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError, NoSinkError
 
 Command = Callable[..., None]
 
@@ -78,8 +80,13 @@ def _supplied(
 
     @functools.wraps(command)
     def run(**given: Any) -> None:
-        first = supply(**{parameter.name: given.pop(parameter.name) for parameter in (*before, *after)})
-        command(first, **given)
+        supplied = {parameter.name: given.pop(parameter.name) for parameter in (*before, *after)}
+        try:
+            command(supply(**supplied), **given)
+        except NoSinkError as error:  # found by the task, which does not know the file
+            if "board" not in supplied:
+                raise
+            raise InputError(f"{display_name(supplied['board'])}: {error}") from None
 
     run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
     run.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

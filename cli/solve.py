@@ -15,6 +15,7 @@ from tiltdrain.cli.options import AsJson, Fill, ModelName, Output, Scale, Seed, 
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
 from tiltdrain.cli.reporting import listed, show_picture
 from tiltdrain.cli.saving import require_savable, save
+from tiltdrain.solver.backends import BACKENDS
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution
@@ -23,7 +24,9 @@ from tiltdrain.tilt.results import Progress, Solution
 @takes_board
 def solve(
     board: Board,
-    backend: Annotated[str, typer.Option(metavar="NAME", help="auto, sat, ilp, cpsat or asp.")] = "auto",
+    backend: Annotated[
+        str, typer.Option(metavar="NAME", autocompletion=lambda: BACKENDS, help="auto, sat, ilp, cpsat or asp.")
+    ] = "auto",
     time_limit: TimeLimit = None,
     scale: Scale = 1,
     keep_out: KeepOut = None,
@@ -68,11 +71,13 @@ def solve(
             stop=stop,
             **constraints,
         )
-    if as_json:
-        print_json(result.to_json())
-    else:
-        _describe(result, has_costs=costs is not None)
-    save(result, output)
+    try:
+        if as_json:
+            print_json(result.to_json())
+        else:
+            _describe(result, has_costs=costs is not None)
+    finally:  # the answer may have taken hours, so neither way out may depend on the other
+        save(result, output)
     raise typer.Exit({"infeasible": NO, "unknown": UNDECIDED}.get(result.status, 0))
 
 

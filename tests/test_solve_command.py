@@ -172,3 +172,10 @@ def test_bad_options_get_one_message(run, board_file, tmp_path, flags, cause):
     status, out, err = run("solve", board_file(board_of(".S.#")), *flags)
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert cause in err
+
+
+def test_a_board_without_a_sink_is_named(run, board_file):
+    status, _, err = run("solve", path := board_file(board_of("...")))
+    assert status == 2
+    assert str(path) in err
+    assert "--sink" in err

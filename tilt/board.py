@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tiltdrain.tilt.display import Displayable
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, NoSinkError, TooLargeError
 
 Pixel: TypeAlias = tuple[int, int]
 Wall: TypeAlias = tuple[Pixel, Pixel]
@@ -193,7 +193,7 @@ class Board(Displayable):
 
     def _require_sink(self) -> None:
         if not self._has_sink():
-            raise InputError("the board has no sink; mark one with S in the file, or give --sink X,Y")
+            raise NoSinkError("the board has no sink; mark one with S in the file, or give --sink X,Y")
 
     def _pixels(self, mask: Mask) -> list[Pixel]:
         return self._pixels_at(np.flatnonzero(mask))

@@ -12,6 +12,10 @@ class TooLargeError(InputError):
     """The input is past a stated limit."""
 
 
+class NoSinkError(InputError):
+    """The task needs a sink, and the board has none."""
+
+
 class TiltdrainWarning(UserWarning):
     """The input was usable, but may not be what was meant."""
 
