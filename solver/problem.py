@@ -1,5 +1,6 @@
 """What is asked for, and the judge of any answer to it."""
 
+import importlib
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
@@ -12,7 +13,7 @@ from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.shape import floating_obstacles, splits_a_region
-from tiltdrain.tilt.traps import plainly_drains, trap_cells
+from tiltdrain.tilt.traps import is_small, plainly_drains, trap_cells
 
 MAX_COST = 10**6
 
@@ -24,6 +25,13 @@ class Problem:
     connected: bool = False
     no_new_holes: bool = False
     full_tilt: bool = True  # if not, a sink in each region is enough
+
+    def load_judge(self) -> None:
+        """Import now what `faults` will need, so that it does not eat into a time limit."""
+        if not is_small(self.board):
+            importlib.import_module("scipy.sparse.csgraph")
+        if self.connected or self.no_new_holes:
+            importlib.import_module("scipy.ndimage")
 
     def faults(self, blocked: Mask, walls: Sequence[Wall] = ()) -> list[str]:
         """Why obstacles on the marked pixels, and these thin walls, are no solution. Empty if they are one."""

@@ -77,6 +77,7 @@ class Run:
         try:
             if self._problem.full_tilt:
                 warm_up(backend)
+                self._problem.load_judge()
                 from tiltdrain.solver.engine import Engine
 
                 self._started = time.perf_counter()

@@ -12,7 +12,7 @@ from tiltdrain.tilt.segments import find_segments, segment_heads
 
 Whole = TypeVar("Whole", np.int32, np.int64)
 
-_SMALL_BOARD, _FEW_TILTS = 50_000, 500
+_FEW_PIXELS, _FEW_TILTS = 50_000, 500
 _BLOCK = 1 << 16  # segments whose temporary arrays stay in the cache
 
 
@@ -93,9 +93,13 @@ def trap_cells(board: Board) -> NDArray[np.int32]:
     return np.sort(first[first >= 0])
 
 
+def is_small(board: Board) -> bool:
+    return bool(np.count_nonzero(board.free) <= _FEW_PIXELS and board.free.size <= 20 * _FEW_PIXELS)
+
+
 def plainly_drains(board: Board) -> bool:
     """True only if it drains. On a small board, that is seen sooner than scipy is imported."""
-    if board.free.size > _SMALL_BOARD:
+    if not is_small(board):
         return False
     heads = segment_heads(find_segments(board), board._grids.sink)
     drains = np.arange(len(heads) + 1) == len(heads)
