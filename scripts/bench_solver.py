@@ -45,7 +45,7 @@ def main() -> None:
     parser.add_argument("boards", nargs="*", default=FAMILIES, help=BOARDS_HELP)
     parser.add_argument("--baseline", type=Path, help="a logic program over pixel/1, sink/1 and link/3, not our own")
     parser.add_argument("--limit", type=float, default=30, help="seconds for the baseline and for auto")
-    parser.add_argument("--other-limit", type=float, default=10, help="seconds for the other methods")
+    parser.add_argument("--other-limit", type=float, default=5, help="seconds for the other methods")
     parser.add_argument("--give-up", type=int, default=3, help="time-outs in a row after which one of those sits out")
     parser.add_argument("--threads", type=int, default=2)
     options = parser.parse_args()

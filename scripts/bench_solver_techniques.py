@@ -1,7 +1,8 @@
-"""What each of the solver's techniques buys: `auto` with one of them switched off at a time."""
+"""What each of the solver's techniques buys: `auto`, on one thread, with one of them switched off at a time."""
 
 import argparse
 from collections.abc import Callable
+from statistics import geometric_mean
 from typing import Any
 
 import numpy as np
@@ -22,9 +23,8 @@ WITHOUT: dict[str, list[Change]] = {
     "presolve": [(master, "presolve", lambda clauses, cost, liked: presolve.Kernel(np.empty(0, np.int32), clauses))],
     "MaxSAT before CP-SAT": [(cuts, "CONFLICTS_PER_CLAUSE", 0)],
     "following the best solution": [(search.PartSearch, "_near_best", lambda self, answer: answer)],
-    "local search": [(incumbent.Incumbent, name, lambda *_: None) for name in ("adopt", "polish")],
+    "repairing proposals": [(incumbent.Incumbent, "adopt", lambda *_: None)],
     "clingo": [(auto, "MAX_PIXELS", 0)],
-    "second thread": [(engine, "ThreadPoolExecutor", lambda *_: None)],
 }
 
 
@@ -32,7 +32,7 @@ def without(changes: list[Change], board: Board, limit: float) -> Callable[[], i
     def prove() -> int | None:  # runs in a fork, so nothing needs undoing
         for change in changes:
             setattr(*change)
-        return by_tiltdrain(board, limit)
+        return by_tiltdrain(board, limit, threads=1)
 
     return prove
 
@@ -45,10 +45,11 @@ def main() -> None:
     boards = named_boards(options.boards)
     load_everything()
     print(f"Seconds to a proven optimum on {hardware()}.\n")
-    print_row(["without", *boards], is_header=True)
+    print_row(["without", *boards, "geometric mean"], is_header=True)
     for technique, changes in WITHOUT.items():
         outcomes = [timed(without(changes, board, options.limit), options.limit) for board in boards.values()]
-        print_row([technique, *map(seconds, outcomes)])
+        mean = geometric_mean(outcome.seconds for outcome in outcomes)  # a time-out counts as its limit
+        print_row([technique, *map(seconds, outcomes), f"{mean:.2f}"])
 
 
 if __name__ == "__main__":

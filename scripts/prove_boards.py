@@ -23,6 +23,7 @@ def main() -> None:
     parser.add_argument("--optima", type=Path, help="a CSV file with the columns board, lower and upper")
     parser.add_argument("--referee", type=Path, help="a script that exits with 0 on `result BOARD RESULT` if it agrees")
     parser.add_argument("--limit", type=float, default=30)
+    parser.add_argument("--threads", type=int, default=2)
     options, flags = parser.parse_known_args()  # any other flag goes to solve and to verify
     rows = csv.DictReader(options.optima.read_text().splitlines()) if options.optima else []
     bounds = {Path(row["board"]).stem: (int(row["lower"]), float(row["upper"] or "inf")) for row in rows}
@@ -33,7 +34,7 @@ def main() -> None:
         result = Path(folder, "result.json")
         for name, board in named_boards(options.boards).items():
             tiltdrain.write(board, path := Path(folder, "board.json" if board.walls else "board.txt"))
-            run = run_command("solve", path, "--time-limit", options.limit, *flags)
+            run = run_command("solve", path, "--time-limit", options.limit, "--threads", options.threads, *flags)
             answer, (lower, upper) = run.answer, bounds.get(name, (0, float("inf")))
             result.write_text(json.dumps(answer))
             judge = [sys.executable, str(options.referee), "result", str(path), str(result)]

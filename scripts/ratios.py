@@ -11,6 +11,7 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
 from itertools import count, islice, product
 from pathlib import Path
+from random import Random
 from statistics import median
 from typing import TypeVar
 
@@ -37,6 +38,7 @@ SIZES = {
 VARIABLES = (12, 24, 48)
 SCALES = (3, 4, 5)
 APPROXIMATIONS = ("approx", "approx+improve")
+MORE_SINKS = 3
 CONSTRAINED = ("auto+connected", "auto+no-new-holes", "auto+connected+no-new-holes")
 
 Key = TypeVar("Key", bound=Hashable)
@@ -45,6 +47,12 @@ Case = dict[str, Row]  # the runs on one board at one scale, by method
 
 def random_boards(seeds: int, sizes: int = 3) -> list[Entry]:
     return list(from_families((f"{name}:{size}" for name in SIZES for size in SIZES[name][:sizes]), count=seeds))
+
+
+def with_more_sinks(entry: Entry) -> Entry:
+    """With a single sink, whatever drains is connected anyway."""
+    pixels = entry.board._pixels(entry.board.free)
+    return entry._replace(board=entry.board.with_sinks(Random(entry.name).sample(pixels, MORE_SINKS)))
 
 
 def gadget_boards(number: int) -> Iterator[Entry]:
@@ -76,7 +84,9 @@ def plan(paths: Sequence[str], *, quick: bool, patience: float) -> dict[str, lis
         "generated": exact(generated, SCALES, 2) + approximate(generated, SCALES),
         "public": exact(public, SCALES, 5) + approximate(public, SCALES),
         "gadgets": exact(gadgets, (1, *SCALES), 2) + approximate(gadgets, SCALES),
-        "constraints": exact(random_boards(1 if quick else 8, sizes=2), (1,), 1, *CONSTRAINED),
+        "constraints": exact(
+            list(map(with_more_sinks, random_boards(1 if quick else 8, sizes=2))), (1,), 1, *CONSTRAINED
+        ),
         "scale-2": exact(random, (2,), 2) + approximate(random, (2,), ("approx",)),
     }
 

@@ -16,6 +16,7 @@ from tiltdrain.solver.shape_rules import ShapeRule
 
 SWEEPS = 3
 MAX_MENDS = 30
+POLISH_DELAY = 0.5  # seconds
 
 
 class Incumbent:
@@ -56,8 +57,11 @@ class Incumbent:
             self._combine(known, found, clauses)
 
     def polish(self, bound: int, enough: threading.Event, on_gain: Callable[[], None]) -> None:
-        """Move the obstacles of the best solution about, until told that it is enough."""
-        if self.obstacles is None:
+        """Move the obstacles of the best solution about, until told that it is enough.
+
+        It holds back at first: beside short rounds, it would cost more in contention than it finds.
+        """
+        if enough.wait(POLISH_DELAY) or self.obstacles is None:
             return
         search = self._search
         search.placement.load(self.obstacles)
@@ -70,8 +74,6 @@ class Incumbent:
                 if self.cost < before:
                     on_gain()
                 search.placement.load(self.obstacles)
-        if not self._rules:
-            self._offer_placement()  # no cheaper, but the next walk starts from here
 
     def _combine(self, old: Ids, new: Ids, clauses: Clauses) -> None:
         """A solution that is no better on the whole can still be better in places."""

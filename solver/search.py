@@ -74,7 +74,7 @@ class PartSearch:
         for number in itertools.count():
             means.control.check()
             cost_before = incumbent.cost
-            with self._polishing(number > 0 or not master.cuts_suffice):
+            with self._polishing():
                 cuts = _shortest(separator.separate(proposal))
                 for rule in self._rules:
                     cuts = cuts.joined(rule.cuts(proposal))
@@ -112,9 +112,9 @@ class PartSearch:
         return exchanged(best, gainful_exchanges(best, answer, self.cuts.clauses, self.graph.cost))
 
     @contextmanager
-    def _polishing(self, is_worthwhile: bool) -> Iterator[None]:
+    def _polishing(self) -> Iterator[None]:
         """Meanwhile, a second thread searches around the best solution."""
-        if self._means.second_thread is None or not is_worthwhile:
+        if self._means.second_thread is None:
             yield
             return
         enough = threading.Event()
