@@ -5,9 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import tiltdrain
-from tiltdrain._drawing import PICTURE_FORMATS
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.picture_content import content_of
 from tiltdrain.tilt.errors import InputError, import_extra
 
 
@@ -15,6 +13,8 @@ def require_savable(path: Path | None) -> None:
     """Call this before the work, so that no result is lost to a mistyped name."""
     if path is None:
         return
+    from tiltdrain._drawing import PICTURE_FORMATS  # a command without -o need not load the drawing code
+
     require_writable(path)
     extension = path.suffix.lower()
     if extension == ".pdf":
@@ -32,6 +32,9 @@ def require_savable(path: Path | None) -> None:
 def save(result: Any, path: Path | None) -> None:
     if path is None:
         return
+    from tiltdrain._drawing import PICTURE_FORMATS
+    from tiltdrain.formats.picture_content import content_of
+
     extension = path.suffix[1:].lower()
     if extension == "json":
         write_atomically(path, json.dumps(result.to_json()) + "\n")

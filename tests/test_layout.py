@@ -62,6 +62,16 @@ def test_the_checker_imports_nothing_of_the_search():
     assert not [name for name in names if not name.startswith(("tiltdrain.solver.checker", "tiltdrain.tilt.board."))]
 
 
+def modules_loaded_by(*arguments):
+    code = (
+        "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr));"
+        "from tiltdrain.cli.main import run; run()"
+    )
+    done = subprocess.run([sys.executable, "-c", code, *arguments], cwd=ROOT, capture_output=True, text=True)
+    assert done.returncode == 0
+    return set(done.stderr.split())
+
+
 @pytest.mark.parametrize(
     ("arguments", "unwanted"),
     [
@@ -70,12 +80,13 @@ def test_the_checker_imports_nothing_of_the_search():
     ],
 )
 def test_quick_commands_load_no_solver(arguments, unwanted):
-    code = (
-        "import atexit, sys; atexit.register(lambda: print(*sys.modules, file=sys.stderr));"
-        "from tiltdrain.cli.main import run; run()"
-    )
-    done = subprocess.run([sys.executable, "-c", code, *arguments], cwd=ROOT, capture_output=True, text=True)
-    loaded = set(done.stderr.split())
-    assert done.returncode == 0 and "tiltdrain.cli.check" in loaded
+    loaded = modules_loaded_by(*arguments)
+    assert "tiltdrain.cli.check" in loaded
     libraries = {"numba", "pysat", "pulp", "ortools", "clingo", "matplotlib", "fastapi", "distributed"}
     assert not loaded & (libraries | unwanted)
+
+
+def test_an_easy_solve_loads_only_what_it_runs():
+    loaded = modules_loaded_by("solve", "instances/notch.txt", "--json")
+    assert "tiltdrain.solver.engine" in loaded
+    assert not loaded & {"pydantic", "pulp", "ortools", "clingo", "networkx", "tiltdrain._drawing"}
