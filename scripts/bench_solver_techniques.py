@@ -2,13 +2,24 @@
 
 import argparse
 from collections.abc import Callable
-from statistics import geometric_mean
+from functools import partial
+from statistics import geometric_mean, median_high
 from typing import Any
 
 import numpy as np
-from solver_runs import BOARDS_HELP, by_tiltdrain, hardware, load_everything, named_boards, print_row, seconds, timed
+from solver_runs import (
+    BOARDS_HELP,
+    Outcome,
+    by_tiltdrain,
+    hardware,
+    load_everything,
+    named_boards,
+    print_row,
+    seconds,
+    timed,
+)
 
-from tiltdrain import Board
+from tiltdrain import Board, solve
 from tiltdrain.solver import auto, cuts, engine, incumbent, master, pendants, presolve, search, separator
 
 Change = tuple[object, str, Any]
@@ -28,28 +39,46 @@ WITHOUT: dict[str, list[Change]] = {
 }
 
 
-def without(changes: list[Change], board: Board, limit: float) -> Callable[[], int | None]:
-    def prove() -> int | None:  # runs in a fork, so nothing needs undoing
+def without(changes: list[Change], measure: Callable[[], int | None], limit: float) -> Outcome:
+    def changed() -> int | None:  # runs in a fork, so nothing needs undoing
         for change in changes:
             setattr(*change)
-        return by_tiltdrain(board, limit, threads=1)
+        return measure()
 
-    return prove
+    return timed(changed, limit)
+
+
+def median_proof(changes: list[Change], board: Board, limit: float, seeds: range) -> Outcome:
+    runs = [without(changes, partial(by_tiltdrain, board, limit, threads=1, seed=seed), limit) for seed in seeds]
+    return sorted(runs, key=lambda run: run.seconds)[len(runs) // 2]
+
+
+def gap(board: Board, limit: float, seed: int) -> int:
+    result = solve(board, time_limit=limit, threads=1, seed=seed)
+    return (result.objective or 0) - (result.lower_bound or 0)
+
+
+def median_gap(changes: list[Change], board: Board, limit: float, seeds: range) -> int:
+    gaps = [without(changes, partial(gap, board, limit, seed), limit + 60).optimum for seed in seeds]
+    return median_high(size for size in gaps if size is not None)
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("boards", nargs="+", help=BOARDS_HELP)
+    parser.add_argument("--open", nargs="+", default=[], help="boards too hard to prove, for best minus bound")
     parser.add_argument("--limit", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=3, help="each figure is the median over this many solver seeds")
     options = parser.parse_args()
-    boards = named_boards(options.boards)
+    boards, open_boards, seeds = named_boards(options.boards), named_boards(options.open), range(options.seeds)
     load_everything()
     print(f"Seconds to a proven optimum on {hardware()}.\n")
-    print_row(["without", *boards, "geometric mean"], is_header=True)
+    print_row(["without", *boards, "geometric mean", *(f"gap on {name}" for name in open_boards)], is_header=True)
     for technique, changes in WITHOUT.items():
-        outcomes = [timed(without(changes, board, options.limit), options.limit) for board in boards.values()]
+        outcomes = [median_proof(changes, board, options.limit, seeds) for board in boards.values()]
         mean = geometric_mean(outcome.seconds for outcome in outcomes)  # a time-out counts as its limit
-        print_row([technique, *map(seconds, outcomes), f"{mean:.2f}"])
+        gaps = [median_gap(changes, board, options.limit, seeds) for board in open_boards.values()]
+        print_row([technique, *map(seconds, outcomes), f"{mean:.2f}", *gaps])
 
 
 if __name__ == "__main__":

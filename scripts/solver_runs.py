@@ -51,8 +51,8 @@ def load_everything() -> None:
     tiltdrain.check(tiltdrain.generate("cave", 20))
 
 
-def by_tiltdrain(board: Board, limit: float, backend: str = "auto", threads: int = 2) -> int | None:
-    result = tiltdrain.solve(board, time_limit=limit, backend=backend, threads=threads)
+def by_tiltdrain(board: Board, limit: float, backend: str = "auto", threads: int = 2, seed: int = 0) -> int | None:
+    result = tiltdrain.solve(board, time_limit=limit, backend=backend, threads=threads, seed=seed)
     return result.objective if result.status == "optimal" else None
 
 
