@@ -6,7 +6,7 @@ from tiltdrain.approx.arborescence import inverse_edges
 from tiltdrain.approx.gadgets import Turn, gadget_obstacles, gadget_walls
 from tiltdrain.approx.thin_walls import reconnected, without_needless
 from tiltdrain.tilt.board import Board, Pixel, Wall, require_scale
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, TooLargeError, require_kind
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.results import Solution
 from tiltdrain.tilt.segment_graph import large_segments
@@ -29,6 +29,7 @@ def approximate(
     `connected` keeps each region in one piece, which adds 1 to the ratio. `improve` then removes and moves what it
     can, by a search that `seed` steers. The result has the arborescence's `weight`, and half of it as `lower_bound`.
     """
+    require_kind(board, Board)
     started = time.perf_counter()
     full_tilt = acts_like_full_tilt(model, fill)
     _require_suitable(board, scale)

@@ -16,7 +16,7 @@ from tiltdrain.formats.matrices import ones_in_array
 from tiltdrain.formats.source import Source
 from tiltdrain.formats.text_input import display_name, naming, read_bytes, require_bytes
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
 from tiltdrain.tilt.measures import BoardInfo, measure
 
 
@@ -69,6 +69,7 @@ def write(board: Board, path: str | os.PathLike[str], *, format: str | None = No
 
     If the format cannot hold all of the board, such as its sinks or thin walls, that is an error unless `lossy`.
     """
+    require_kind(board, Board)
     require_writable(path)
     name = format or format_for(path)
     with naming(f"cannot write {path}"):
@@ -78,6 +79,7 @@ def write(board: Board, path: str | os.PathLike[str], *, format: str | None = No
 
 def to_text(board: Board, *, format: str = "text", lossy: bool = False) -> str:
     """What `write` would put into a file of a text-based format. `parse` reads it back."""
+    require_kind(board, Board)
     if not FORMATS[format_named(format)].is_text:
         raise InputError(f"the {format} format is not text; use write")
     return encode_board(board, format, lossy=lossy).decode()
@@ -94,6 +96,7 @@ def from_numpy(array: ArrayLike, sinks: Iterable[Sequence[int]] = (), *, invert:
 
 def to_numpy(board: Board) -> NDArray[np.bool_]:
     """A new array, indexed [y, x] from `board.origin`, that is true where there is a pixel."""
+    require_kind(board, Board)
     if board._grids.wall_right.any() or board._grids.wall_below.any():
         warnings.warn("an array cannot hold the thin walls; they are in board.walls", TiltdrainWarning, stacklevel=2)
     return board.free.copy()
@@ -109,9 +112,11 @@ def from_networkx(graph: Any, sinks: Iterable[Sequence[int]] | None = None) -> B
 
 def to_networkx(board: Board) -> Any:
     """The board as a `networkx.Graph` in the form that `from_networkx` takes. Placed obstacles count as wall."""
+    require_kind(board, Board)
     return grid_graphs.graph_of(board)
 
 
 def info(board: Board) -> BoardInfo:
     """The board's size, and its numbers of pixels, regions and corners. A polygon is measured on its boundary."""
+    require_kind(board, Board)
     return measure(board)

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import require_kind
 from tiltdrain.tilt.graphs import build_tilt_graph
 from tiltdrain.tilt.model_names import acts_like_full_tilt, canonical_model
 from tiltdrain.tilt.polygon import PolygonBoard
@@ -21,6 +22,7 @@ def check(board: Board, *, model: str = "FT", fill: bool = False) -> CheckResult
     The result's `drainable` (or `fillable`) is the answer, and `traps` has an entry for each trap without a sink.
     It takes linear time on pixels, and O(n log n) on a boundary with n corners.
     """
+    require_kind(board, Board)
     return TrapReport(board, model, fill).result()
 
 
@@ -29,6 +31,7 @@ def sinks(board: Board, *, anywhere: bool = False, model: str = "FT", fill: bool
 
     If there is none, the result's `sinks` is None and its `traps` are those without a marked sink.
     """
+    require_kind(board, Board)
     model = canonical_model(model)
     if not anywhere:
         board._require_sink()
@@ -44,6 +47,7 @@ def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> A
     Nodes are pixels (x, y) with the attribute `sink`; an edge is one tilt of a lone particle. The `extended` graph
     adds the node "root", an edge to it from each sink, and the inverse edges. Those have `weight` 1, all others 0.
     """
+    require_kind(board, Board)
     if extended:
         board._require_sink()
     return build_tilt_graph(board, kind, extended=extended)
@@ -51,6 +55,7 @@ def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> A
 
 def drop_sinkless(board: Board) -> Board:
     """The board without its regions that hold no sink. Coordinates stay as they are."""
+    require_kind(board, Board)
     board._require_sink()
     kept = polygon_without_sinkless(board) if isinstance(board, PolygonBoard) else without_sinkless(board)
     kept._left_out = board._left_out

@@ -10,6 +10,7 @@ import tiltdrain
 from tiltdrain._solving import require_time_limit
 from tiltdrain.reductions.formula import Formula
 from tiltdrain.reductions.reduction import Reduction
+from tiltdrain.tilt.errors import require_kind
 from tiltdrain.tilt.results import Progress, Solution
 
 _CONFLICTS_BETWEEN_LOOKS = 2000  # at the clock, and for Ctrl-C
@@ -45,6 +46,7 @@ def cross_check(
     The exact solver is told neither formula nor budget. It is stopped once its lower bound passes the budget.
     `time_limit` is in seconds, for both together.
     """
+    require_kind(reduction, Reduction)
     require_time_limit(time_limit)
     deadline = time.monotonic() + (math.inf if time_limit is None else time_limit)
     satisfiable = _satisfiable(reduction.formula, deadline)

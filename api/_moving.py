@@ -11,7 +11,7 @@ from tiltdrain._checking import check
 from tiltdrain.formats.animation_files import DEFAULT_FRAMES, animation_format, require_frames
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.tilt.board import Board, Mask
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, require_kind
 from tiltdrain.tilt.model_names import canonical_model, draining_model
 from tiltdrain.tilt.models import Finding, Model
 from tiltdrain.tilt.move_text import letters, parse_moves
@@ -40,6 +40,7 @@ def simulate(
     The run starts from the board's particles. If it has none, or for a plan, it starts from the full board when
     draining and from the empty one when filling. `start` overrides that.
     """
+    require_kind(subject, Board, Plan)
     if isinstance(subject, Plan):
         if moves is not None or manual:
             raise InputError("a plan has its own moves, and its sinks or sources always act; give no others")
@@ -88,6 +89,7 @@ def animate(
     """
     from tiltdrain.formats import animation
 
+    require_kind(subject, Simulation, Plan)
     render = {"gif": animation.gif, "svg": animation.svg}[animation_format(path, format)]
     require_frames(frames)
     if path is not None:
@@ -113,6 +115,7 @@ def plan(
     Given a solution, plan for its board with its obstacles in place. With `shortest`, go on to search for a shortest
     plan, which is for small boards. The limits are in seconds and MB. Every plan is replayed before it is returned.
     """
+    require_kind(subject, Board, Solution)
     limits = Limits(time_limit, memory_limit)
     if isinstance(seed, bool) or not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
@@ -173,6 +176,7 @@ def reach(
     `cover`: can the sources fill all these pixels at once? They act when asked to, or after each move if `always_on`.
     No particle may rest on or slide across a pixel of `avoid`.
     """
+    require_kind(board, Board)
     given: dict[Question, bool] = {
         "occupy": occupy is not None,
         "vacate": vacate is not None,

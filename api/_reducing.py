@@ -6,7 +6,7 @@ from tiltdrain.formats.dimacs import parse_dimacs
 from tiltdrain.formats.text_input import display_name, naming, read_bytes
 from tiltdrain.reductions.formula import Formula
 from tiltdrain.reductions.reduction import Reduction
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import require_kind
 
 __all__ = ["Formula", "Reduction", "read_cnf", "reduce"]
 
@@ -27,6 +27,5 @@ def reduce(formula: Formula) -> Reduction:
 
     The same formula always gives the same board. Raises an InputError if that would be past the size limit.
     """
-    if not isinstance(formula, Formula):
-        raise InputError(f"reduce takes a Formula, not a {type(formula).__name__}; see read_cnf and Formula")
+    require_kind(formula, Formula)
     return Reduction(formula)

@@ -12,7 +12,7 @@ from tiltdrain.solver.problem import pose
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.run import warm_up as warm_up
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, TooLargeError, require_kind
 from tiltdrain.tilt.results import Progress, Solution
 
 MAX_PIXELS = 4096 * 4096
@@ -50,6 +50,7 @@ def solve(
     `certificate` names a file for a proof of the lower bound, which `verify` can check. `export` names a .wcnf or
     .lp file for the final model, with which any MaxSAT or ILP solver can confirm that bound.
     """
+    require_kind(board, Board)
     _require_settings(time_limit, seed, threads)
     require_backend(backend)
     proof_files = None

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from tiltdrain._solving import require_time_limit
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, require_kind
 from tiltdrain.tilt.results import RESULT_VERSION, Solution
 
 CHECKING_SECONDS = 600.0
@@ -61,6 +61,8 @@ def verify(
     `scale` is the solution's own unless given. Its claim to be optimal is believed only on a `certificate` from
     `solve`, under the same costs and constraints. Checking that is given up after `time_limit` seconds.
     """
+    require_kind(board, Board)
+    require_kind(solution, Solution)
     require_time_limit(time_limit)
     problem = pose(
         board,

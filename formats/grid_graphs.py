@@ -6,7 +6,7 @@ import numpy as np
 
 from tiltdrain.formats.character_grids import board_from_masks
 from tiltdrain.tilt.board import Board, as_pixel, require_size
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, require_kind
 from tiltdrain.tilt.segments import links
 
 
@@ -24,6 +24,9 @@ def graph_of(board: Board) -> Any:
 
 
 def board_of(graph: Any) -> Board:
+    import networkx
+
+    require_kind(graph, networkx.Graph)
     if graph.is_directed():
         raise InputError("a board needs an undirected graph; use graph.to_undirected()")
     if not (pixels := [as_pixel(node, "the node") for node in graph]):

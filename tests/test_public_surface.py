@@ -60,6 +60,25 @@ def test_every_name_has_a_docstring_and_is_in_the_manual():
         assert re.search(rf"`{name}\b", page), name
 
 
+def takes_one_of_our_objects(name):
+    function = getattr(tiltdrain, name)
+    first = inspect.isfunction(function) and next(iter(inspect.signature(function).parameters))
+    return first in ("board", "subject", "formula", "reduction", "graph")
+
+
+@pytest.mark.parametrize("name", [name for name in tiltdrain.__all__ if takes_one_of_our_objects(name)])
+@pytest.mark.parametrize("wrong", ["board.txt", [[1, 1], [1, 0]], None], ids=repr)
+def test_a_path_or_a_matrix_in_place_of_an_object_is_bad_input(name, wrong, tmp_path):
+    others = {"write": {"path": tmp_path / "out.txt"}, "approximate": {"scale": 3}, "verify": {"solution": None}}
+    with pytest.raises(tiltdrain.InputError, match=type(wrong).__name__):
+        getattr(tiltdrain, name)(wrong, **others.get(name, {}))
+
+
+def test_verify_names_what_reads_a_result():
+    with pytest.raises(tiltdrain.InputError, match="read_solution"):
+        tiltdrain.verify(tiltdrain.parse("S."), "result.json")
+
+
 def test_nothing_loads_that_is_not_listed():
     assert {name for names in tiltdrain._HOMES.values() for name in names} <= set(tiltdrain.__all__)
     assert not hasattr(tiltdrain, "warm_up")

@@ -3,6 +3,16 @@
 import importlib
 from types import ModuleType
 
+_MADE_BY = {
+    "Board": "read, parse or from_numpy",
+    "Formula": "read_cnf or Formula",
+    "Graph": "networkx",
+    "Plan": "plan",
+    "Reduction": "reduce",
+    "Simulation": "simulate",
+    "Solution": "solve or read_solution",
+}
+
 
 class InputError(ValueError):
     """The input or an option cannot be used. The message names the cause."""
@@ -18,6 +28,13 @@ class NoSinkError(InputError):
 
 class TiltdrainWarning(UserWarning):
     """The input was usable, but may not be what was meant."""
+
+
+def require_kind(value: object, *kinds: type) -> None:
+    """For public functions, which are easily handed a path or an array in place of what is made from it."""
+    if not isinstance(value, kinds):
+        wanted = " or ".join(f"a {kind.__name__} (from {_MADE_BY[kind.__name__]})" for kind in kinds)
+        raise InputError(f"expected {wanted}, but got {type(value).__name__}")
 
 
 def import_extra(module: str, extra: str) -> ModuleType:
