@@ -9,12 +9,12 @@ from typing import Any
 import tiltdrain
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.picture_content import Content, Label, content_of
+from tiltdrain.formats.picture_files import PICTURE_FORMATS
 from tiltdrain.formats.picture_scene import scene_of
 from tiltdrain.reductions.reduction import Reduction
 from tiltdrain.tilt.errors import InputError, TooLargeError
 from tiltdrain.tilt.results import Solution
 
-PICTURE_FORMATS = {"svg": "svg", "png": "png", "pdf": "pdf", "tex": "tikz", "tikz": "tikz"}  # by extension
 MAX_ARROWS = 50_000
 
 

@@ -6,6 +6,7 @@ from typing import Any
 
 import tiltdrain
 from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.formats.picture_files import PICTURE_FORMATS
 from tiltdrain.tilt.errors import InputError, import_extra
 
 
@@ -13,8 +14,6 @@ def require_savable(path: Path | None) -> None:
     """Call this before the work, so that no result is lost to a mistyped name."""
     if path is None:
         return
-    from tiltdrain._drawing import PICTURE_FORMATS  # a command without -o need not load the drawing code
-
     require_writable(path)
     extension = path.suffix.lower()
     if extension == ".pdf":
@@ -32,14 +31,13 @@ def require_savable(path: Path | None) -> None:
 def save(result: Any, path: Path | None) -> None:
     if path is None:
         return
-    from tiltdrain._drawing import PICTURE_FORMATS
-    from tiltdrain.formats.picture_content import content_of
-
     extension = path.suffix[1:].lower()
     if extension == "json":
         write_atomically(path, json.dumps(result.to_json()) + "\n")
     elif extension in PICTURE_FORMATS:
         tiltdrain.draw(result, path)
     else:
+        from tiltdrain.formats.picture_content import content_of
+
         # The work is done by now, so what the format cannot hold is a warning and no reason to write nothing.
         tiltdrain.write(content_of(result).final_board(), path, lossy=True)

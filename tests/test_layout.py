@@ -86,7 +86,9 @@ def test_quick_commands_load_no_solver(arguments, unwanted):
     assert not loaded & (libraries | unwanted)
 
 
-def test_an_easy_solve_loads_only_what_it_runs():
-    loaded = modules_loaded_by("solve", "instances/notch.txt", "--json")
+@pytest.mark.parametrize("saves", [False, True])
+def test_an_easy_solve_loads_only_what_it_runs(saves, tmp_path):
+    output = ["-o", tmp_path / "result.json"] if saves else []
+    loaded = modules_loaded_by("solve", "instances/notch.txt", "--json", *output)
     assert "tiltdrain.solver.engine" in loaded
     assert not loaded & {"pydantic", "pulp", "ortools", "clingo", "networkx", "tiltdrain._drawing"}
