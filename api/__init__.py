@@ -26,12 +26,12 @@ _HOMES = {
     "reductions.reduction": ["Decoding", "Reduction"],
     "tilt.board": ["Board"],
     "tilt.measures": ["BoardInfo"],
-    "tilt.models": ["Finding", "Model"],
-    "tilt.plans": ["Plan"],
-    "tilt.polygon": ["PolygonBoard"],
-    "tilt.reaching": ["ReachResult"],
+    "tilt.moving.models": ["Finding", "Model"],
+    "tilt.moving.plans": ["Plan"],
+    "tilt.polygons.board": ["PolygonBoard"],
+    "tilt.moving.reaching": ["ReachResult"],
     "tilt.results": ["CheckResult", "Progress", "Solution", "Trap"],
-    "tilt.simulation": ["Simulation"],
+    "tilt.moving.simulation": ["Simulation"],
     "tilt.sinks": ["SinksResult"],
 }
 
@@ -51,12 +51,12 @@ if TYPE_CHECKING:
     from tiltdrain.reductions.reduction import Decoding, Reduction
     from tiltdrain.tilt.board import Board
     from tiltdrain.tilt.measures import BoardInfo
-    from tiltdrain.tilt.models import Finding, Model
-    from tiltdrain.tilt.plans import Plan
-    from tiltdrain.tilt.polygon import PolygonBoard
-    from tiltdrain.tilt.reaching import ReachResult
+    from tiltdrain.tilt.moving.models import Finding, Model
+    from tiltdrain.tilt.moving.plans import Plan
+    from tiltdrain.tilt.moving.reaching import ReachResult
+    from tiltdrain.tilt.moving.simulation import Simulation
+    from tiltdrain.tilt.polygons.board import PolygonBoard
     from tiltdrain.tilt.results import CheckResult, Progress, Solution, Trap
-    from tiltdrain.tilt.simulation import Simulation
     from tiltdrain.tilt.sinks import SinksResult
 else:
 

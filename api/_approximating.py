@@ -5,7 +5,8 @@ import time
 from tiltdrain.approx.arborescence import inverse_edges
 from tiltdrain.approx.gadgets import Turn, gadget_obstacles, gadget_walls
 from tiltdrain.approx.thin_walls import reconnected, without_needless
-from tiltdrain.tilt.board import Board, Pixel, Wall, require_scale
+from tiltdrain.tilt.board import Board, Pixel, Wall, require_scale, require_sink
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.errors import InputError, TooLargeError, require_kind
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.results import Solution
@@ -72,7 +73,7 @@ def _require_suitable(board: Board, scale: int) -> None:
             "Give --scale 3, or use solve for the board as it is"
         )
     require_scale(scale)
-    board._require_sink()
+    require_sink(board)
     if sinkless := sinkless_traps(board, full_tilt=False):
         x, y = sinkless[0]
         others = f" (and {len(sinkless) - 1:,} more)" if len(sinkless) > 1 else ""
@@ -84,7 +85,7 @@ def _require_suitable(board: Board, scale: int) -> None:
 
 def _turns(board: Board) -> list[Turn]:
     edges = inverse_edges(large_segments(board))
-    return list(map(Turn, board._pixels_at(edges.heads), edges.horizontal.tolist()))
+    return list(map(Turn, pixels_at(board, edges.heads), edges.horizontal.tolist()))
 
 
 def _scaled(board: Board, scale: int, purpose: str) -> Board:

@@ -8,14 +8,14 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tiltdrain.formats import grid_graphs
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.board_formats import FORMATS, encode_board, finished, format_for, format_named, read_board
-from tiltdrain.formats.json_board import board_from_json
-from tiltdrain.formats.matrices import ones_in_array
-from tiltdrain.formats.source import Source
+from tiltdrain.formats.boards import grid_graphs
+from tiltdrain.formats.boards.json_board import board_from_json
+from tiltdrain.formats.boards.matrices import ones_in_array
+from tiltdrain.formats.boards.registry import FORMATS, encode_board, finished, format_for, format_named, read_board
+from tiltdrain.formats.boards.source import Source
 from tiltdrain.formats.text_input import display_name, naming, read_bytes, require_bytes
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, grids_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
 from tiltdrain.tilt.measures import BoardInfo, measure
 
@@ -97,7 +97,7 @@ def from_numpy(array: ArrayLike, sinks: Iterable[Sequence[int]] = (), *, invert:
 def to_numpy(board: Board) -> NDArray[np.bool_]:
     """A new array, indexed [y, x] from `board.origin`, that is true where there is a pixel."""
     require_kind(board, Board)
-    if board._grids.wall_right.any() or board._grids.wall_below.any():
+    if grids_of(board).wall_right.any() or grids_of(board).wall_below.any():
         warnings.warn("an array cannot hold the thin walls; they are in board.walls", TiltdrainWarning, stacklevel=2)
     return board.free.copy()
 

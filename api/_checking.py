@@ -4,12 +4,13 @@ from typing import Any
 
 import numpy as np
 
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, left_out_of, note_left_out, require_sink
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.errors import require_kind
 from tiltdrain.tilt.graphs import build_tilt_graph
 from tiltdrain.tilt.model_names import acts_like_full_tilt, canonical_model
-from tiltdrain.tilt.polygon import PolygonBoard
-from tiltdrain.tilt.polygon_regions import polygon_without_sinkless
+from tiltdrain.tilt.polygons.board import PolygonBoard
+from tiltdrain.tilt.polygons.regions import polygon_without_sinkless
 from tiltdrain.tilt.regions import without_sinkless
 from tiltdrain.tilt.results import CheckResult, Trap
 from tiltdrain.tilt.sinks import SinksResult, trap_table
@@ -34,10 +35,10 @@ def sinks(board: Board, *, anywhere: bool = False, model: str = "FT", fill: bool
     require_kind(board, Board)
     model = canonical_model(model)
     if not anywhere:
-        board._require_sink()
+        require_sink(board)
     table = trap_table(board, full_tilt=acts_like_full_tilt(model, fill))
-    traps = [] if anywhere else list(map(Trap, board._pixels_at(table.without_sink)))
-    chosen = None if traps else board._pixels_at(np.sort(np.where(table.sink >= 0, table.sink, table.cell)))
+    traps = [] if anywhere else list(map(Trap, pixels_at(board, table.without_sink)))
+    chosen = None if traps else pixels_at(board, np.sort(np.where(table.sink >= 0, table.sink, table.cell)))
     return SinksResult(sinks=chosen, traps=traps, goal="fill" if fill else "drain", model=model, board=board)
 
 
@@ -49,14 +50,14 @@ def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> A
     """
     require_kind(board, Board)
     if extended:
-        board._require_sink()
+        require_sink(board)
     return build_tilt_graph(board, kind, extended=extended)
 
 
 def drop_sinkless(board: Board) -> Board:
     """The board without its regions that hold no sink. Coordinates stay as they are."""
     require_kind(board, Board)
-    board._require_sink()
+    require_sink(board)
     kept = polygon_without_sinkless(board) if isinstance(board, PolygonBoard) else without_sinkless(board)
-    kept._left_out = board._left_out
+    note_left_out(kept, left_out_of(board))
     return kept

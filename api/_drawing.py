@@ -8,10 +8,11 @@ from typing import Any
 
 import tiltdrain
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.picture_content import Content, Label, content_of
-from tiltdrain.formats.picture_files import PICTURE_FORMATS
-from tiltdrain.formats.picture_scene import scene_of
+from tiltdrain.formats.pictures.content import Content, Label, content_of
+from tiltdrain.formats.pictures.files import PICTURE_FORMATS
+from tiltdrain.formats.pictures.scene import scene_of
 from tiltdrain.reductions.reduction import Reduction
+from tiltdrain.tilt.board import has_sink
 from tiltdrain.tilt.errors import InputError, TooLargeError
 from tiltdrain.tilt.results import Solution
 
@@ -47,7 +48,7 @@ def draw(
         content = _with_graph(content, graph, extended)
     elif extended:
         raise InputError("only a tilt graph can be extended; choose one with --graph")
-    renderer = importlib.import_module(f"tiltdrain.formats.picture_{PICTURE_FORMATS[name]}")
+    renderer = importlib.import_module(f"tiltdrain.formats.pictures.{PICTURE_FORMATS[name]}")
     picture: bytes = renderer.render(scene_of(content, legend=legend))
     if path is not None:
         write_atomically(path, picture)
@@ -63,10 +64,10 @@ def compose(subject: Any, *, solution: Solution | None = None, traps: bool = Fal
     content = _gadgets(subject) if isinstance(subject, Reduction) else content_of(subject)
     if solution is not None:
         content = content.with_solution(solution)
-    if traps and content.board._has_sink() and (content.has_pixels or not content.changes_board):
+    if traps and has_sink(content.board) and (content.has_pixels or not content.changes_board):
         board = content.final_board()
         # Obstacles may have covered every sink; then all that is left is shaded, and no trap singled out.
-        found = tiltdrain.check(board).traps if board._has_sink() else []
+        found = tiltdrain.check(board).traps if has_sink(board) else []
         content = replace(content, traps=[trap.pixel for trap in found], model="FT")
     return content
 

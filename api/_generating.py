@@ -4,21 +4,21 @@ from __future__ import annotations
 
 from typing import TYPE_CHECKING
 
-from tiltdrain.formats.source import whole_number
-from tiltdrain.tilt import families, families_grid
+from tiltdrain.formats.boards.source import whole_number
 from tiltdrain.tilt.board import MAX_CELLS, Board, require_size
 from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.families import grid, organic
 
 if TYPE_CHECKING:
     from tiltdrain.reductions.formula import Formula
 
 _SHAPES = {
-    "polyomino": families.polyomino,
-    "cave": families.cave,
-    "vessel": families.vessel,
-    "rooms": families_grid.rooms,
+    "polyomino": organic.polyomino,
+    "cave": organic.cave,
+    "vessel": organic.vessel,
+    "rooms": grid.rooms,
 }
-_MAZES = {"maze": families_grid.maze, "braided": families_grid.braided}
+_MAZES = {"maze": grid.maze, "braided": grid.braided}
 _FORMULAS = ("random-formula", "planted-formula")
 FAMILIES = (*_SHAPES, *_MAZES, "tight", *_FORMULAS)
 _HOPELESS_VARIABLES = 10_000  # refused at once; below it, the layout decides
@@ -39,10 +39,10 @@ def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = No
             raise TooLargeError(f"the board of {size:,} variables would be far past the limit of {MAX_CELLS:,} cells")
         return reduce(generate_formula(family, size, seed=seed)).board
     require_size(size, size)
-    random = families.seeded(seed)
+    random = organic.seeded(seed)
     if family in _MAZES:
-        return families.rooted(_MAZES[family](size, random, corridor or 1))
-    return families_grid.tight(size, random) if family == "tight" else families.rooted(_SHAPES[family](size, random))
+        return organic.rooted(_MAZES[family](size, random, corridor or 1))
+    return grid.tight(size, random) if family == "tight" else organic.rooted(_SHAPES[family](size, random))
 
 
 def generate_formula(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Formula:

@@ -8,19 +8,19 @@ from typing import Literal
 import numpy as np
 
 from tiltdrain._checking import check
-from tiltdrain.formats.animation_files import DEFAULT_FRAMES, animation_format, require_frames
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, animation_format, require_frames
+from tiltdrain.tilt.board import Board, Mask, grids_of, require_sink
 from tiltdrain.tilt.errors import InputError, require_kind
 from tiltdrain.tilt.model_names import canonical_model, draining_model
-from tiltdrain.tilt.models import Finding, Model
-from tiltdrain.tilt.move_text import letters, parse_moves
-from tiltdrain.tilt.plans import Plan, shortest_plan
-from tiltdrain.tilt.reaching import Explorer, Found, Question, ReachResult
+from tiltdrain.tilt.moving.models import Finding, Model
+from tiltdrain.tilt.moving.move_text import letters, parse_moves
+from tiltdrain.tilt.moving.plans import Plan, shortest_plan
+from tiltdrain.tilt.moving.reaching import Explorer, Found, Question, ReachResult
+from tiltdrain.tilt.moving.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS, Limits, Undecided
+from tiltdrain.tilt.moving.simulation import Simulation, run_script
+from tiltdrain.tilt.moving.tracks import Motion, Routes, Tracks, require_movable
 from tiltdrain.tilt.results import Solution
-from tiltdrain.tilt.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS, Limits, Undecided
-from tiltdrain.tilt.simulation import Simulation, run_script
-from tiltdrain.tilt.tracks import Motion, Routes, Tracks, require_movable
 
 __all__ = ["Finding", "Model", "Plan", "ReachResult", "Simulation", "animate", "plan", "reach", "simulate"]
 
@@ -56,12 +56,12 @@ def simulate(
         board = subject
     name, script, tracks = canonical_model(model or "FT"), parse_moves(moves), Tracks(board)
     if fill and isinstance(subject, Board):
-        board._require_sink()
+        require_sink(board)
     return run_script(tracks, _start(board, start, fill), script, model=name, fill=fill, manual=manual)
 
 
 def _start(board: Board, start: str | None, fill: bool) -> Mask:
-    starts = {"particles": board._grids.particle, "full": board.free, "empty": np.zeros_like(board.free)}
+    starts = {"particles": grids_of(board).particle, "full": board.free, "empty": np.zeros_like(board.free)}
     if start is None:
         return starts["particles" if fill or starts["particles"].any() else "full"]
     if start not in starts:
@@ -87,10 +87,10 @@ def animate(
 
     A run with more states than `frames` is shown at evenly spaced moves, the first and the last state among them.
     """
-    from tiltdrain.formats import animation
+    from tiltdrain.formats.pictures import animation
 
     require_kind(subject, Simulation, Plan)
-    render = {"gif": animation.gif, "svg": animation.svg}[animation_format(path, format)]
+    render = {"gif": animation.gif, "svg": animation.animated_svg}[animation_format(path, format)]
     require_frames(frames)
     if path is not None:
         require_writable(path)
@@ -138,7 +138,7 @@ def plan(
 
 
 def _with_moves(draft: Plan, tracks: Tracks, shortest: bool, seed: int, limits: Limits) -> Plan:
-    from tiltdrain.tilt.planning import Planner, lower_bound
+    from tiltdrain.tilt.moving.planning import Planner, lower_bound
 
     motion = Motion.of(draining_model(draft.model, draft.goal == "fill"))
     routes = Routes(tracks, motion.rule, tracks.marked)
@@ -191,7 +191,7 @@ def reach(
         raise InputError("--always-on is about the sources of --cover, and means nothing without it")
     name, limits, tracks = canonical_model(model), Limits(time_limit, memory_limit), Tracks(board)
     if occupy is None and vacate is None:
-        board._require_sink()
+        require_sink(board)
     avoided = tracks.numbers(avoid, "avoided pixel")
     explorer = Explorer(tracks, name, avoided, limits)
     # With nothing to avoid, more particles never hurt, so sources may as well act all the time.

@@ -11,16 +11,16 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import KEPT_OUT
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.json_input import read_object, require_version
-from tiltdrain.solver.certificate import certify
-from tiltdrain.solver.checker_format import FORMAT, VERSION, to_json
-from tiltdrain.solver.checker_terms import FORBIDDEN, Terms
-from tiltdrain.solver.export import WRITERS, model_of
+from tiltdrain.solver.checker.format import FORMAT, VERSION, to_json
+from tiltdrain.solver.checker.terms import FORBIDDEN, Terms
+from tiltdrain.solver.findings import Findings
 from tiltdrain.solver.problem import Problem
-from tiltdrain.solver.standing import Standing
+from tiltdrain.solver.proof.certificate import certify
+from tiltdrain.solver.proof.export import WRITERS, model_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.pixel_graph import KEPT_OUT
 from tiltdrain.tilt.results import Solution
 
 FileName: TypeAlias = str | os.PathLike[str]
@@ -64,7 +64,7 @@ class ProofFiles:
             raise InputError(f"cannot export to {export}: the extension must be {' or '.join(WRITERS)}")
 
     def write(
-        self, problem: Problem, standing: Standing, answer: Solution, time_limit: float | None, stop: threading.Event
+        self, problem: Problem, findings: Findings, answer: Solution, time_limit: float | None, stop: threading.Event
     ) -> None:
         """Whatever keeps a file from being written is a warning, as the answer must not be lost."""
         seconds = max(LEAST_TRIMMING, answer.runtime) if answer.status == "optimal" else 0
@@ -76,7 +76,7 @@ class ProofFiles:
             return started + max(HURRIED_TRIMMING, 0 if stop.is_set() else seconds) - time.monotonic()
 
         try:
-            proof, parts = certify(terms, standing, seconds_left)
+            proof, parts = certify(terms, findings, seconds_left)
         except KeyboardInterrupt:
             return _warn("interrupted before the proof was written")
         if answer.lower_bound is not None and proof.lower_bound < answer.lower_bound:

@@ -7,7 +7,7 @@ from collections.abc import Callable, Iterable, Sequence
 
 from numpy.typing import ArrayLike
 
-from tiltdrain.solver.backends import require_backend
+from tiltdrain.solver.backends.registry import require_backend
 from tiltdrain.solver.problem import pose
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.run import warm_up as warm_up
@@ -74,12 +74,12 @@ def solve(
         status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
     )
     if export is not None and backend == "auto":
-        backend = "cuts"  # without clingo, whose bounds the exported cuts would not reach
+        backend = "maxsat_first"  # without clingo, whose bounds the exported cuts would not reach
     run = Run(problem, unknown, backend, seed, threads or os.cpu_count() or 1)
     stop = stop or threading.Event()
     answer = run.finish(time_limit, stop, on_progress)
     if proof_files is not None:
-        proof_files.write(problem, run.standing, answer, time_limit, stop)
+        proof_files.write(problem, run.findings, answer, time_limit, stop)
     return answer
 
 

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 from tiltdrain._solving import require_time_limit
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.cells import mask_of
 from tiltdrain.tilt.errors import InputError, require_kind
 from tiltdrain.tilt.results import RESULT_VERSION, Solution
 
@@ -82,9 +83,9 @@ def verify(
 
 def _judge_certificate(problem: Problem, solution: Solution, path: str | os.PathLike[str], seconds: float) -> Verdict:
     from tiltdrain._proof_files import read_certificate, terms_of
-    from tiltdrain.solver.checker import check
-    from tiltdrain.solver.checker_format import from_json
-    from tiltdrain.solver.checker_terms import OutOfTime, Rejected
+    from tiltdrain.solver.checker.check import check
+    from tiltdrain.solver.checker.format import from_json
+    from tiltdrain.solver.checker.terms import OutOfTime, Rejected
 
     deadline = time.monotonic() + seconds
     try:
@@ -108,7 +109,7 @@ def _faults(problem: Problem, solution: Solution) -> list[str]:
     if objective is None or solution.status in ("infeasible", "unknown"):
         return [f"the result holds no placement: its status is {solution.status}, its objective {objective}"]
     try:
-        blocked = problem.board._mask(solution.obstacles, "obstacle")
+        blocked = mask_of(problem.board, solution.obstacles, "obstacle")
         faults = problem.faults(blocked, solution.walls)
     except InputError as error:
         return [str(error)]

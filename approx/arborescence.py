@@ -16,8 +16,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import MAX_CELLS
+from tiltdrain.tilt.polygons.sweep import Ints
 from tiltdrain.tilt.segment_graph import SegmentGraph
-from tiltdrain.tilt.sweep import Ints
 from tiltdrain.tilt.traps import least_of_each, reaches_root, trap_labels
 
 # Below this many segments that do not drain, the interpreter is done before the compiler would be.

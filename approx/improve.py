@@ -2,9 +2,10 @@
 
 import numpy as np
 
-from tiltdrain.approx.local_search import LocalSearch
-from tiltdrain.approx.pixel_graph import pixel_graph
+from tiltdrain.heuristic.local_search import LocalSearch
 from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.cells import mask_of, pixels_at
+from tiltdrain.tilt.pixel_graph import pixel_graph
 from tiltdrain.tilt.shape import splits_a_region
 
 SWEEPS_PER_STAGE = 3
@@ -17,7 +18,7 @@ def improve(board: Board, obstacles: list[Pixel], *, seed: int = 0, connected: b
     """Never returns more obstacles than it was given. With `connected`, it splits no region."""
     graph = pixel_graph(board)
     search = LocalSearch(graph, seed)
-    best = np.flatnonzero(board._mask(obstacles, "obstacle").ravel()[graph.cells]).astype(np.int32)
+    best = np.flatnonzero(mask_of(board, obstacles, "obstacle").ravel()[graph.cells]).astype(np.int32)
     search.placement.load(best)
     max_work = search.work + MIN_WORK + MAX_WORK_PER_PIXEL * len(graph.cells)
     idle_stages = 0
@@ -29,8 +30,8 @@ def improve(board: Board, obstacles: list[Pixel], *, seed: int = 0, connected: b
         found = search.placement.chosen()
         idle_stages += 1
         if len(found) < len(best):
-            if connected and splits_a_region(board, board.with_obstacles(board._pixels_at(graph.cells[found]))):
+            if connected and splits_a_region(board, board.with_obstacles(pixels_at(board, graph.cells[found]))):
                 search.placement.load(best)
             else:
                 best, idle_stages = found, 0
-    return board._pixels_at(graph.cells[best])
+    return pixels_at(board, graph.cells[best])

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tiltdrain.tilt.board import Board, Pixel, Wall
+from tiltdrain.tilt.board import Board, Pixel, Wall, grids_of
+from tiltdrain.tilt.cells import index_of, pixels_at
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.segments import find_segments, segment_heads
@@ -24,7 +25,7 @@ def _drop_in_turn(board: Board, walls: list[Wall]) -> list[Wall]:
     Walls far from a sink go first. Every segment nearer than the wall then still has its way out, and ends the search.
     """
     segments = find_segments(board.with_obstacles((), walls))
-    heads = segment_heads(segments, board._grids.sink)
+    heads = segment_heads(segments, grids_of(board).sink)
     rank, head_at = np.argsort(draining_order(heads)).data, heads.data
     joined_to: dict[int, int] = {}
 
@@ -47,7 +48,7 @@ def _drop_in_turn(board: Board, walls: list[Wall]) -> list[Wall]:
     parted = []
     for wall in walls:
         segment_of = segments.row_of if wall[0][1] == wall[1][1] else segments.column_of
-        first, second = (int(segment_of[board._index(side, "pixel")]) for side in wall)
+        first, second = (int(segment_of[index_of(board, side, "pixel")]) for side in wall)
         parted.append((min(rank[first], rank[second]), first, second, wall))
     needed = []
     for nearest, first, second, wall in sorted(parted, reverse=True):
@@ -71,7 +72,7 @@ def reconnected(board: Board, walls: list[Wall]) -> list[Wall]:
         labels, count = label_regions(board.with_obstacles((), walls))
         if count == regions:
             return walls
-        splitting = [wall for wall in walls if len({labels[board._index(side, "pixel")] for side in wall}) == 2]
+        splitting = [wall for wall in walls if len({labels[index_of(board, side, "pixel")] for side in wall}) == 2]
         for changed in (changed for wall in splitting for changed in _openings(board, walls, wall)):
             trial = board.with_obstacles((), changed)
             if not len(trap_cells(trial)) and label_regions(trial)[1] < count:
@@ -92,14 +93,14 @@ def _openings(board: Board, walls: list[Wall], wall: Wall) -> Iterator[list[Wall
     lanes, crossing = (segments.row_of, segments.column_of)[:: 1 if horizontal else -1]
     inward = -1 if wall[0][1 if horizontal else 0] % 2 else 1  # toward the other lane of the same pixels
     dx, dy = (0, inward) if horizontal else (inward, 0)
-    for end_x, end_y in board._pixels_at(segments.ends[lanes[board._index(wall[0], "pixel")]]):
+    for end_x, end_y in pixels_at(board, segments.ends[lanes[index_of(board, wall[0], "pixel")]]):
         in_other_lane: Pixel = (end_x + dx, end_y + dy)
         beyond: Pixel = (end_x + 2 * dx, end_y + 2 * dy)
         bases = [others]
         if (between_lanes := _wall((end_x, end_y), in_other_lane)) in others:
             bases.append([other for other in others if other != between_lanes])
             yield bases[-1]
-        stops = board._pixels_at(segments.ends[crossing[board._index(in_other_lane, "pixel")]])
+        stops = pixels_at(board, segments.ends[crossing[index_of(board, in_other_lane, "pixel")]])
         if stops[inward > 0] != in_other_lane:
             yield from ([*base, _wall(in_other_lane, beyond)] for base in bases)
 

@@ -12,7 +12,7 @@ from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 
 if TYPE_CHECKING:
-    from tiltdrain.jobs.bench_rows import Row
+    from tiltdrain.jobs.bench.rows import Row
 
 
 @takes_reader
@@ -53,11 +53,11 @@ def bench(
 
     Example: tiltdrain bench boards/ --family cave:32,64 --scale 3 --scale 4 -o report.html
     """
-    from tiltdrain.jobs.bench import QUEUE, complete, plan_runs
-    from tiltdrain.jobs.bench_boards import from_families, from_paths
-    from tiltdrain.jobs.bench_export import export, require_exportable, to_json
-    from tiltdrain.jobs.bench_progress import progress_bar
-    from tiltdrain.jobs.bench_rows import rows_of
+    from tiltdrain.jobs.bench.boards import from_families, from_paths
+    from tiltdrain.jobs.bench.campaign import QUEUE, complete, plan_runs
+    from tiltdrain.jobs.bench.export import export, require_exportable, to_json
+    from tiltdrain.jobs.bench.progress import progress_bar
+    from tiltdrain.jobs.bench.rows import rows_of
     from tiltdrain.jobs.runner import require_workers
     from tiltdrain.jobs.store import Store
 
@@ -109,7 +109,7 @@ def _tell_first(verb: str, messages: Sequence[tuple["Row", str]]) -> None:
 
 
 def _print_summary(rows: Sequence["Row"]) -> None:
-    from tiltdrain.jobs.bench_summary import HEADINGS, groups_of
+    from tiltdrain.jobs.bench.summary import HEADINGS, groups_of
 
     lines = [HEADINGS, *(group.cells() for group in groups_of(rows))]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]

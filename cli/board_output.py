@@ -10,7 +10,7 @@ import tiltdrain
 from tiltdrain.cli.options import board_format_names
 from tiltdrain.cli.output import print_json
 from tiltdrain.formats.atomic import require_writable
-from tiltdrain.formats.board_formats import encode_board, format_for, format_named
+from tiltdrain.formats.boards.registry import encode_board, format_for, format_named
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 

@@ -7,6 +7,7 @@ import typer
 
 from tiltdrain.cli.options import parse_pixel
 from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.cells import pixels_in
 
 KeepOut = Annotated[
     list[str] | None, typer.Option("--keep-out", metavar="X,Y", help="No obstacle may stand here. Repeatable.")
@@ -26,12 +27,12 @@ def pixel_constraints(
     board: Board, keep_out: list[str] | None, mask: Path | None, costs: Path | None
 ) -> dict[str, Any]:
     """The keywords `keep_out` and `costs`."""
-    from tiltdrain.formats.grid_files import read_grid, read_mask
+    from tiltdrain.formats.boards.grid_files import read_grid, read_mask
     from tiltdrain.solver.problem import require_shape
 
     pixels = [parse_pixel(text, "--keep-out") for text in keep_out or ()]
     if mask is not None:
         marked = read_mask(mask)
         require_shape(board, marked, f"the keep-out mask {mask}")
-        pixels += board._pixels(marked & board.free)
+        pixels += pixels_in(board, marked & board.free)
     return {"keep_out": pixels, "costs": None if costs is None else read_grid(costs)}

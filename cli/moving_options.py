@@ -6,6 +6,7 @@ import typer
 
 from tiltdrain.cli.options import parse_pixel
 from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.cells import pixels_in
 from tiltdrain.tilt.errors import InputError
 
 Seconds = Annotated[
@@ -21,14 +22,14 @@ Particles = Annotated[
 ]
 
 
-def pixels_in(board: Board, areas: list[str], flag: str) -> list[Pixel]:
+def pixels_in_areas(board: Board, areas: list[str], flag: str) -> list[Pixel]:
     """Each area is one pixel, or two opposite corners of a rectangle, of which the walls are left out."""
     pixels = []
     for area in areas:
         corners = [parse_pixel(corner, flag) for corner in area.split(":", 1)]
         if len(corners) == 2:
             (left, right), (top, bottom) = (sorted(ends) for ends in zip(*corners, strict=True))
-            corners = [(x, y) for x, y in board._pixels(board.free) if left <= x <= right and top <= y <= bottom]
+            corners = [(x, y) for x, y in pixels_in(board, board.free) if left <= x <= right and top <= y <= bottom]
             if not corners:
                 raise InputError(f"{flag} {area} holds no pixel of the board")
         pixels += corners
@@ -36,4 +37,4 @@ def pixels_in(board: Board, areas: list[str], flag: str) -> list[Pixel]:
 
 
 def with_particles(board: Board, areas: list[str] | None) -> Board:
-    return board.with_particles(pixels_in(board, areas, "--particle")) if areas else board
+    return board.with_particles(pixels_in_areas(board, areas, "--particle")) if areas else board

@@ -33,7 +33,7 @@ Fill = Annotated[bool, typer.Option("--fill", help="Fill the board from the mark
 
 
 def board_format_names() -> list[str]:
-    from tiltdrain.formats.board_formats import FORMATS
+    from tiltdrain.formats.boards.registry import FORMATS
 
     return list(FORMATS)
 

@@ -12,12 +12,12 @@ from tiltdrain.cli.options import AsJson, Fill, ModelName, Seed
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
 from tiltdrain.cli.reporting import listed
 from tiltdrain.cli.saving import save
-from tiltdrain.formats.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.atomic import require_writable
+from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
-from tiltdrain.tilt.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS
+from tiltdrain.tilt.moving.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS
 
 
 @takes_board

@@ -5,11 +5,11 @@ import typer
 import tiltdrain
 from tiltdrain._moving import ReachResult
 from tiltdrain.cli.board_input import takes_board
-from tiltdrain.cli.moving_options import Megabytes, Particles, Seconds, pixels_in, with_particles
+from tiltdrain.cli.moving_options import Megabytes, Particles, Seconds, pixels_in_areas, with_particles
 from tiltdrain.cli.options import AsJson, ModelName, parse_pixel
 from tiltdrain.cli.output import NO, UNDECIDED, print_json
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS
+from tiltdrain.tilt.moving.search_limits import DEFAULT_MEGABYTES, DEFAULT_SECONDS
 
 _ANSWERS = {
     "occupy": ("the pixel cannot be occupied", "the pixel can be occupied"),
@@ -56,8 +56,8 @@ def reach(
         vacate=None if vacate is None else parse_pixel(vacate, "--vacate"),
         minimal=minimal,
         maximal=maximal,
-        cover=pixels_in(board, cover, "--cover") if cover else None,
-        avoid=pixels_in(board, avoid or [], "--avoid"),
+        cover=pixels_in_areas(board, cover, "--cover") if cover else None,
+        avoid=pixels_in_areas(board, avoid or [], "--avoid"),
         always_on=always_on,
         model=model,
         time_limit=time_limit,

@@ -9,7 +9,7 @@ from tiltdrain.cli.board_output import deliver, require_deliverable
 from tiltdrain.cli.formula_input import CnfFile, load_reduction
 from tiltdrain.cli.options import AsJson, TimeLimit
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
-from tiltdrain.formats.board_formats import EXTENSIONS
+from tiltdrain.formats.boards.registry import EXTENSIONS
 from tiltdrain.tilt.errors import InputError
 
 if TYPE_CHECKING:

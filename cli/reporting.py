@@ -19,7 +19,7 @@ def show_picture(result: Any) -> bool:
     """Draw the result if it fits the terminal, and say whether it did."""
     from rich.console import Console
 
-    from tiltdrain.formats.terminal import terminal_picture
+    from tiltdrain.formats.pictures.terminal import terminal_picture
 
     if (picture := terminal_picture(result)) is None:
         return False

@@ -6,7 +6,7 @@ from typing import Any
 
 import tiltdrain
 from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.picture_files import PICTURE_FORMATS
+from tiltdrain.formats.pictures.files import PICTURE_FORMATS
 from tiltdrain.tilt.errors import InputError, import_extra
 
 
@@ -19,7 +19,7 @@ def require_savable(path: Path | None) -> None:
     if extension == ".pdf":
         import_extra("matplotlib", "plot")
     elif extension != ".json" and extension[1:] not in PICTURE_FORMATS:
-        from tiltdrain.formats.board_formats import EXTENSIONS
+        from tiltdrain.formats.boards.registry import EXTENSIONS
 
         if extension not in EXTENSIONS:
             raise InputError(
@@ -37,7 +37,7 @@ def save(result: Any, path: Path | None) -> None:
     elif extension in PICTURE_FORMATS:
         tiltdrain.draw(result, path)
     else:
-        from tiltdrain.formats.picture_content import content_of
+        from tiltdrain.formats.pictures.content import content_of
 
         # The work is done by now, so what the format cannot hold is a warning and no reason to write nothing.
         tiltdrain.write(content_of(result).final_board(), path, lossy=True)

@@ -12,12 +12,12 @@ from tiltdrain.cli.options import AsJson, Fill
 from tiltdrain.cli.output import counted, print_json, tell
 from tiltdrain.cli.reporting import show_picture
 from tiltdrain.cli.saving import require_savable, save
-from tiltdrain.formats.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.atomic import require_writable
-from tiltdrain.formats.picture_content import Content
+from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
+from tiltdrain.formats.pictures.content import Content
 from tiltdrain.formats.plan_files import read_plan
-from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.simulation import holding
+from tiltdrain.tilt.board import Board, grids_of
+from tiltdrain.tilt.moving.simulation import holding
 
 
 @takes_board
@@ -82,7 +82,7 @@ def simulate(
 
 
 def _write(run: Simulation, output: Path, frames: int) -> None:
-    extension, grids = output.suffix.lower(), run.board._grids
+    extension, grids = output.suffix.lower(), grids_of(run.board)
     if is_animation(output):
         animate(run, output, frames=frames)
     elif extension == ".json":

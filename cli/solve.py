@@ -15,7 +15,7 @@ from tiltdrain.cli.options import AsJson, Fill, ModelName, Output, Scale, Seed, 
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
 from tiltdrain.cli.reporting import listed, show_picture
 from tiltdrain.cli.saving import require_savable, save
-from tiltdrain.solver.backends import BACKENDS
+from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution

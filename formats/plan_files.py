@@ -8,8 +8,8 @@ from tiltdrain.formats.json_input import read_object, require_version
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
-from tiltdrain.tilt.move_text import parse_moves
-from tiltdrain.tilt.plans import Plan
+from tiltdrain.tilt.moving.move_text import parse_moves
+from tiltdrain.tilt.moving.plans import Plan
 from tiltdrain.tilt.results import RESULT_VERSION
 
 

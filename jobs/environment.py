@@ -16,7 +16,7 @@ from tiltdrain.jobs.job import Json
 
 MB = 1 << 20
 PACKAGES = ("tiltdrain", "numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo")
-_ANSWERING_PARTS = ("tilt", "approx", "solver")
+_ANSWERING_PARTS = ("tilt", "heuristic", "approx", "solver")
 
 
 def usable_cores() -> int:
@@ -43,7 +43,7 @@ def environment() -> Json:
 def _code_digest() -> str:
     """Tells two solvers apart that have one version number, as after an edit or a pull."""
     folders = (importlib.import_module(f"tiltdrain.{part}").__path__[0] for part in _ANSWERING_PARTS)
-    sources = (file.read_bytes() for folder in folders for file in sorted(Path(folder).glob("*.py")))
+    sources = (file.read_bytes() for folder in folders for file in sorted(Path(folder).rglob("*.py")))
     return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
 
 

@@ -61,7 +61,7 @@ def _solve(spec: JobSpec, control: Control) -> Json:
 
 def _reduce(spec: JobSpec, _: Control) -> Json:
     from tiltdrain._reducing import parse_cnf
-    from tiltdrain.formats.json_board import board_to_json
+    from tiltdrain.formats.boards.json_board import board_to_json
 
     reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"))
     return {**reduction.to_json(), "board": board_to_json(reduction.board)}
@@ -132,5 +132,5 @@ def rehearsal(spec: JobSpec) -> JobSpec:
 def rehearse(small: JobSpec) -> None:
     if small.task == "solve" and small.options.get("backend", "auto") == "auto":
         for library in ("asp", "cpsat"):  # which auto turns to only on hard boards
-            importlib.import_module(f"tiltdrain.solver.{library}")
+            importlib.import_module(f"tiltdrain.solver.backends.{library}")
     perform(small, Control())

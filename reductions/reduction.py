@@ -8,6 +8,7 @@ from tiltdrain.reductions.formula import Formula
 from tiltdrain.reductions.gadgets import LAYOUT_VERSION, lay_out, require_room_for
 from tiltdrain.reductions.three_sat import least_extent, to_three_sat_3
 from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.display import Displayable
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import RESULT_VERSION, Solution
@@ -79,7 +80,7 @@ class Reduction(Displayable):
         obstacles = set(blocked.obstacles)
         if len(obstacles) > self.budget:
             return Decoding(None, self._over_budget(len(obstacles), lower_bound))
-        if traps := blocked._pixels_at(trap_cells(blocked)):
+        if traps := pixels_at(blocked, trap_cells(blocked)):
             x, y = traps[0]
             return Decoding(None, f"these obstacles do not drain this formula's board: there is a trap at {x},{y}")
         values = [spot in obstacles for spot in self._layout.true_spots]

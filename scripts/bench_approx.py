@@ -14,7 +14,7 @@ from polygon_shapes import stretched
 from whole_command import run_command
 
 import tiltdrain
-from tiltdrain.tilt.polygon import boundary_of
+from tiltdrain.tilt.polygons.board import boundary_of
 
 
 def report(name: str, path: Path, scale: int) -> None:

@@ -9,7 +9,7 @@ from typing import Any
 
 import tiltdrain
 from tiltdrain._generating import FAMILIES
-from tiltdrain.formats.board_formats import encode_board
+from tiltdrain.formats.boards.registry import encode_board
 
 
 def timed(function: Callable[..., Any], *arguments: Any, **options: Any) -> tuple[Any, str]:

@@ -20,7 +20,7 @@ from typing import Any
 import numpy as np
 
 import tiltdrain
-from tiltdrain.formats.json_board import board_to_json
+from tiltdrain.formats.boards.json_board import board_to_json
 
 HOST = "127.0.0.1"
 WORKERS = 2

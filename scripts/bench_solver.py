@@ -23,7 +23,7 @@ from solver_runs import (
 )
 
 from tiltdrain import Board
-from tiltdrain.solver.backends import BACKENDS
+from tiltdrain.solver.backends.registry import BACKENDS
 
 FAMILIES = [
     f"{family}:{size}"

@@ -20,7 +20,9 @@ from solver_runs import (
 )
 
 from tiltdrain import Board, solve
-from tiltdrain.solver import auto, cuts, engine, incumbent, master, pendants, presolve, search, separator
+from tiltdrain.solver import engine, incumbent, pendants, search
+from tiltdrain.solver.backends import auto, master, maxsat_first, presolve
+from tiltdrain.solver.separation import separator
 
 Change = tuple[object, str, Any]
 
@@ -32,7 +34,7 @@ WITHOUT: dict[str, list[Change]] = {
     "nested cuts": [(separator, f"{kind}_DEPTH", 1) for kind in ("FORWARD", "BASIN", "BACK", "HARD_BACK")],
     "dropping long cuts": [(search, "SHORT_CUT", 10**9)],
     "presolve": [(master, "presolve", lambda clauses, cost, liked: presolve.Kernel(np.empty(0, np.int32), clauses))],
-    "MaxSAT before CP-SAT": [(cuts, "CONFLICTS_PER_CLAUSE", 0)],
+    "MaxSAT before CP-SAT": [(maxsat_first, "CONFLICTS_PER_CLAUSE", 0)],
     "following the best solution": [(search.PartSearch, "_near_best", lambda self, answer: answer)],
     "repairing proposals": [(incumbent.Incumbent, "adopt", lambda *_: None)],
     "clingo": [(auto, "MAX_PIXELS", 0)],

@@ -20,9 +20,9 @@ import numpy as np
 import tiltdrain
 from tiltdrain import Board
 from tiltdrain.tilt.model_names import draining_model
-from tiltdrain.tilt.planning import Planner
-from tiltdrain.tilt.search_limits import Limits
-from tiltdrain.tilt.tracks import Motion, Routes, Tracks
+from tiltdrain.tilt.moving.planning import Planner
+from tiltdrain.tilt.moving.search_limits import Limits
+from tiltdrain.tilt.moving.tracks import Motion, Routes, Tracks
 
 PAIRS = ("drain-FT", "fill-FT", "drain-S1", "fill-S1")
 GENERATED = {"cave": 64, "polyomino": 40, "maze": 21, "rooms": 64, "vessel": 64}

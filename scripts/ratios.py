@@ -19,13 +19,14 @@ from pysat.solvers import Solver
 
 import tiltdrain
 from tiltdrain._generating import generate_formula
-from tiltdrain.jobs.bench import QUEUE, Run, complete, plan_runs
-from tiltdrain.jobs.bench_boards import Entry, from_families, from_paths
-from tiltdrain.jobs.bench_export import export, require_exportable
-from tiltdrain.jobs.bench_progress import progress_bar
-from tiltdrain.jobs.bench_rows import Interval, Row, rows_of
-from tiltdrain.jobs.bench_summary import largest_of, mean_of, smallest_of, text_of
+from tiltdrain.jobs.bench.boards import Entry, from_families, from_paths
+from tiltdrain.jobs.bench.campaign import QUEUE, Run, complete, plan_runs
+from tiltdrain.jobs.bench.export import export, require_exportable
+from tiltdrain.jobs.bench.progress import progress_bar
+from tiltdrain.jobs.bench.rows import Interval, Row, rows_of
+from tiltdrain.jobs.bench.summary import largest_of, mean_of, smallest_of, text_of
 from tiltdrain.jobs.store import Store
+from tiltdrain.tilt.cells import pixels_in
 
 SIZES = {
     "polyomino": (24, 40, 56),
@@ -51,7 +52,7 @@ def random_boards(seeds: int, sizes: int = 3) -> list[Entry]:
 
 def with_more_sinks(entry: Entry) -> Entry:
     """With a single sink, whatever drains is connected anyway."""
-    pixels = entry.board._pixels(entry.board.free)
+    pixels = pixels_in(entry.board, entry.board.free)
     return entry._replace(board=entry.board.with_sinks(Random(entry.name).sample(pixels, MORE_SINKS)))
 
 

@@ -6,7 +6,7 @@ import clingo
 from ortools.sat.python import cp_model
 
 from tiltdrain import Board
-from tiltdrain.approx.pixel_graph import NONE, pixel_graph
+from tiltdrain.tilt.pixel_graph import NONE, pixel_graph
 
 # For want of another: a particle rolls along links until something stops it.
 PLAIN_PROGRAM = """

@@ -15,7 +15,7 @@ import psutil
 import tiltdrain
 from tiltdrain import Board
 from tiltdrain._solving import warm_up
-from tiltdrain.solver.backends import BACKENDS
+from tiltdrain.solver.backends.registry import BACKENDS
 
 BOARDS_HELP = "board or CNF files, folders of them, or FAMILY:SIZE; the family `looped` is a maze with walls opened"
 

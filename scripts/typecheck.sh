@@ -5,6 +5,6 @@ root=$(cd "$(dirname "$0")/.." && pwd)
 tree=$root/build/typecheck
 rm -rf "$tree/tiltdrain"
 mkdir -p "$tree/tiltdrain"
-ln -s "$root"/api/*.py "$root"/{approx,cli,formats,jobs,reductions,service,solver,tilt} "$tree/tiltdrain"
+ln -s "$root"/api/*.py "$root"/{approx,cli,formats,heuristic,jobs,reductions,service,solver,tilt} "$tree/tiltdrain"
 cd "$tree"
 mypy --config-file "$root/pyproject.toml"

@@ -15,8 +15,8 @@ from starlette.exceptions import HTTPException
 import tiltdrain
 from tiltdrain._moving import Plan, animate
 from tiltdrain._reducing import parse_cnf
+from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.formats.dimacs import cnf_text
-from tiltdrain.formats.json_board import board_to_json
 from tiltdrain.formats.plan_files import plan_from_json
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.formats.text_input import naming, require_bytes
@@ -25,9 +25,9 @@ from tiltdrain.jobs.pool import LocalPool
 from tiltdrain.jobs.store import QueueFullError
 from tiltdrain.jobs.tasks import Control, Task
 from tiltdrain.service.limits import MAX_BODY_BYTES, require_cells
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, board_from_grids, grids_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
-from tiltdrain.tilt.polygon import PolygonBoard
+from tiltdrain.tilt.polygons.board import PolygonBoard
 
 AT_ONCE = 2
 MAX_WAITING = 64
@@ -52,7 +52,7 @@ def _rows(board: Board) -> Json:
     if board.origin != (0, 0):
         left, top = board.origin
         warnings.warn(f"the board was moved, so that its cell {left},{top} is now 0,0", TiltdrainWarning, stacklevel=1)
-    return board_to_json(Board._from_grids(board._grids))
+    return board_to_json(board_from_grids(grids_of(board)))
 
 
 def _read_formula(spec: JobSpec, _: Control) -> Json:

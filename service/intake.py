@@ -6,7 +6,7 @@ import anyio
 from fastapi import Request
 
 import tiltdrain
-from tiltdrain.formats.json_board import board_to_json
+from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.formats.json_input import load_object
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.formats.text_input import decode_text, naming
@@ -26,11 +26,11 @@ from tiltdrain.service.schemas import (
     SolveRequest,
 )
 from tiltdrain.solver.problem import pose
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, require_sink
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
-from tiltdrain.tilt.polygon import PolygonBoard
-from tiltdrain.tilt.tracks import require_movable
+from tiltdrain.tilt.moving.tracks import require_movable
+from tiltdrain.tilt.polygons.board import PolygonBoard
 
 Upload = TypeVar("Upload", bound=BoardUpload)
 
@@ -109,7 +109,7 @@ def _board_input(request: BoardRequest) -> Json:
     board = tiltdrain.parse(request.board, name="board", sinks=options.sinks)
     _require_size(request, board)
     if not (isinstance(request, SinksRequest) and request.options.anywhere):
-        board._require_sink()
+        require_sink(board)
     if options.drop_sinkless:
         board = tiltdrain.drop_sinkless(board)
     if isinstance(options, SolveOptions) and (options.keep_out or options.costs is not None):

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import Costs, Ids
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.tilt.compiled import compiled_in_place
+from tiltdrain.tilt.pixel_graph import Ids, Int64s
 
 
 def block_of_each_pixel(clauses: Clauses, size: int) -> Ids:
@@ -15,7 +15,7 @@ def block_of_each_pixel(clauses: Clauses, size: int) -> Ids:
 
 
 @compiled_in_place
-def _unite(pixels: Ids, starts: Costs, leader: Ids) -> None:
+def _unite(pixels: Ids, starts: Int64s, leader: Ids) -> None:
     for clause in range(len(starts) - 1):
         first = -1
         for index in range(starts[clause], starts[clause + 1]):

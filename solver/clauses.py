@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.approx.pixel_graph import Ids
 from tiltdrain.tilt.board import Mask
+from tiltdrain.tilt.pixel_graph import Ids
 
 
 class Clauses(NamedTuple):

@@ -5,16 +5,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Ids, pixel_graph
-from tiltdrain.solver import sat
-from tiltdrain.solver.backends import backend_named
+from tiltdrain.solver.backends import sat
+from tiltdrain.solver.backends.registry import backend_named
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.control import Control
+from tiltdrain.solver.findings import Findings, PartProof
 from tiltdrain.solver.pendants import Part, Pendants
 from tiltdrain.solver.problem import Problem
-from tiltdrain.solver.search import Means, PartSearch
-from tiltdrain.solver.shape_rules import Connected, NoNewHoles, ShapeRule
-from tiltdrain.solver.standing import PartProof, Standing
+from tiltdrain.solver.search import PartSearch, SearchContext
+from tiltdrain.solver.separation.shape_rules import Connected, NoNewHoles, ShapeRule
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, pixel_graph
 from tiltdrain.tilt.shape import touches_wall
 
 SMALL_PART = 200  # pixels; such parts get several rounds in each turn, and equal ones share a search
@@ -37,21 +37,23 @@ def _identity(part: Part) -> bytes:
 
 class Engine:
     def __init__(
-        self, problem: Problem, backend: str, seed: int, threads: int, control: Control, standing: Standing
+        self, problem: Problem, backend: str, seed: int, threads: int, control: Control, findings: Findings
     ) -> None:
-        self._problem, self._control, self._standing = problem, control, standing
+        self._problem, self._control, self._findings = problem, control, findings
         self._second_thread = ThreadPoolExecutor(1, "tiltdrain-polish") if threads > 1 else None
-        self._means = Means(backend_named(backend), seed, control, None, self._hear_bound, self._publish_solution)
+        self._context = SearchContext(
+            backend_named(backend), seed, control, None, self._hear_bound, self._publish_solution
+        )
         self._graph = pixel_graph(problem.board, problem.cost)
         self._minds_holes = problem.no_new_holes and not touches_wall(problem.board).all()
-        standing.is_split = not self._minds_holes
+        findings.is_split = not self._minds_holes
         control.check()
-        self._pendants = Pendants(self._graph, split=standing.is_split)
-        standing.sinkless = len(self._pendants.sinkless)
+        self._pendants = Pendants(self._graph, split=findings.is_split)
+        findings.sinkless = len(self._pendants.sinkless)
         self._tasks: dict[int, Task] = {}
         self._small_searches: dict[bytes, PartSearch] = {}
         self._finished: set[int] = set()
-        self._sinkless_cost = self._graph.cost_of(self._pendants.sinkless) if standing.is_split else 0
+        self._sinkless_cost = self._graph.cost_of(self._pendants.sinkless) if findings.is_split else 0
         self._current = NONE
         self._bound_of_last_turn = 0
 
@@ -59,14 +61,14 @@ class Engine:
         """Returns when the problem is settled, or raises Stopped."""
         sinkless = self._pendants.sinkless
         if len(kept_out := sinkless[self._graph.cost[sinkless] >= KEPT_OUT]):
-            self._standing.blame = self._graph.cells[kept_out[:1]]
+            self._findings.undrainable = self._graph.cells[kept_out[:1]]
         try:
-            while self._standing.blame is None and NONE not in self._finished:
+            while self._findings.undrainable is None and NONE not in self._finished:
                 self._take_turn()
         finally:
             if self._second_thread is not None:
                 self._second_thread.shutdown()
-            self._standing.proofs = [self._proof(top, task) for top, task in self._tasks.items()]
+            self._findings.proofs = [self._proof(top, task) for top, task in self._tasks.items()]
 
     def _take_turn(self) -> None:
         """No part waits for a harder one, and after each turn there is a solution and a bound for the whole."""
@@ -74,14 +76,14 @@ class Engine:
         for top in pendants.tops:
             self._control.check()
             if (stuck := pendants.settle_single_pixels(top)) != NONE:
-                self._standing.blame = self._graph.cells[[stuck]]
+                self._findings.undrainable = self._graph.cells[[stuck]]
                 return
             if top in self._finished:
                 continue
             self._current, task = top, self._task(top)
             task.search.advance(SMALL_PART_ROUNDS if len(task.part.pixels) <= SMALL_PART else 1)
             if task.search.is_infeasible:
-                self._standing.blame = self._blame(top, task)
+                self._findings.undrainable = self._undrainable(top, task)
                 return
             if top != NONE:
                 pendants.set_bound(top, task.bound)
@@ -91,7 +93,7 @@ class Engine:
                 latest_open = top
         self._publish_solution()
         self._bound_of_last_turn = self._sinkless_cost + self._tasks[NONE].bound
-        self._standing.bound = max(self._standing.bound, self._bound_of_last_turn)
+        self._findings.bound = max(self._findings.bound, self._bound_of_last_turn)
 
     def _task(self, top: int) -> Task:
         """A part's search starts anew, with what it had found, whenever the costs of its leaves have changed."""
@@ -103,8 +105,10 @@ class Engine:
         key = _identity(part) if is_shared else b""
         search = self._small_searches.get(key)
         if search is None:
-            means = self._means._replace(second_thread=self._second_thread if len(part.pixels) > SMALL_PART else None)
-            search = PartSearch(part.graph, self._rules(top, part), means)
+            context = self._context._replace(
+                second_thread=self._second_thread if len(part.pixels) > SMALL_PART else None
+            )
+            search = PartSearch(part.graph, self._rules(top, part), context)
             if earlier is not None:
                 search.cuts_suffice = earlier.search.cuts_suffice
                 search.cuts, search.bound = earlier.search.cuts, max(0, earlier.bound - part.base_cost)
@@ -123,12 +127,12 @@ class Engine:
             rules.append(NoNewHoles(part.graph, self._problem.board))
         return rules
 
-    def _blame(self, top: int, task: Task) -> Ids:
+    def _undrainable(self, top: int, task: Task) -> Ids:
         """The witnesses of cuts that contradict each other."""
         part, search = task
         while not (conflict := sat.conflicting(search.cuts.clauses, self._control)):
             # The back end saw it without cuts, so find them with one that needs them.
-            search = PartSearch(part.graph, self._rules(top, part), self._means._replace(backend=sat.master))
+            search = PartSearch(part.graph, self._rules(top, part), self._context._replace(backend=sat.master))
             while not search.is_closed:
                 search.advance(1)
             if not search.is_infeasible:
@@ -140,7 +144,7 @@ class Engine:
         chosen = [pixels[obstacles] for pixels, obstacles in found if obstacles is not None]
         if len(chosen) == len(self._pendants.tops):
             obstacles = self._pendants.expand(np.concatenate(chosen))
-            self._standing.offer(self._graph.cost_of(obstacles), self._graph.cells[obstacles])
+            self._findings.offer(self._graph.cost_of(obstacles), self._graph.cells[obstacles])
 
     def _hear_bound(self, bound: int) -> None:
         top, task = self._current, self._tasks[self._current]
@@ -148,7 +152,7 @@ class Engine:
         if top != NONE:  # either the pendant is filled, or the whole gains what it has gained since the last turn
             gain = task.part.base_cost + bound - self._pendants.bound(top)
             total = max(total, min(self._bound_of_last_turn + gain, self._pendants.fill_cost(top)))
-        self._standing.bound = max(self._standing.bound, total)
+        self._findings.bound = max(self._findings.bound, total)
 
     def _proof(self, top: int, task: Task) -> PartProof:
         cells, (clauses, witnesses) = task.part.graph.cells, task.search.cuts

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import Costs, Ids
 from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.tilt.pixel_graph import Costs, Ids
 
 
 def gainful_exchanges(old: Ids, new: Ids, clauses: Clauses, cost: Costs) -> list[Ids]:

@@ -6,13 +6,13 @@ from functools import cached_property
 
 import numpy as np
 
-from tiltdrain.approx.local_search import LocalSearch
-from tiltdrain.approx.pixel_graph import KEPT_OUT, Ids, PixelGraph
-from tiltdrain.approx.placement import flip_all
+from tiltdrain.heuristic.local_search import LocalSearch
+from tiltdrain.heuristic.placement import flip_all
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.control import Control
 from tiltdrain.solver.exchanges import gainful_exchanges
-from tiltdrain.solver.shape_rules import ShapeRule
+from tiltdrain.solver.separation.shape_rules import ShapeRule
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids, PixelGraph
 
 SWEEPS = 3
 MAX_MENDS = 30

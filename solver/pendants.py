@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import KEPT_OUT, NONE, Costs, Ids, PixelGraph
 from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Costs, Ids, PixelGraph
 
 PARENT, RANK, SIZE, LOW, TOP = range(5)
 

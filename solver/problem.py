@@ -7,10 +7,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tiltdrain.approx.pixel_graph import KEPT_OUT, Costs
-from tiltdrain.tilt.board import Board, Mask, Wall, require_scale
+from tiltdrain.tilt.board import Board, Mask, Wall, require_scale, require_sink, with_blocked
+from tiltdrain.tilt.cells import mask_of, pixels_at, pixels_in
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, Costs
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.shape import floating_obstacles, splits_a_region
 from tiltdrain.tilt.traps import is_small, plainly_drains, trap_cells
@@ -36,11 +37,11 @@ class Problem:
     def faults(self, blocked: Mask, walls: Sequence[Wall] = ()) -> list[str]:
         """Why obstacles on the marked pixels, and these thin walls, are no solution. Empty if they are one."""
         board, faults = self.board, []
-        changed = board._with_blocked(blocked, walls)
+        changed = with_blocked(board, blocked, walls)
 
         def note(cause: str, cells: np.ndarray) -> None:
             if len(cells):
-                faults.append("{} {},{}".format(cause, *board._pixels_at(cells[:1])[0]))
+                faults.append("{} {},{}".format(cause, *pixels_at(board, cells[:1])[0]))
 
         note("an obstacle stands on the keep-out pixel", np.flatnonzero(blocked & (self.cost >= KEPT_OUT)))
         if changed.free.any() and not plainly_drains(changed):
@@ -67,10 +68,10 @@ def pose(
     """`keep_out` and `costs` belong to the board as given, and grow with it."""
     require_scale(scale)
     full_tilt = acts_like_full_tilt(model, fill)
-    board._require_sink()
+    require_sink(board)
     scaled = board.scaled(scale)
     cost = np.ones(board.free.shape, np.int64) if costs is None else _checked_costs(board, costs)
-    cost[board._mask(keep_out, "keep-out pixel")] = KEPT_OUT
+    cost[mask_of(board, keep_out, "keep-out pixel")] = KEPT_OUT
     if scale > 1:
         cost = cost.repeat(scale, axis=0).repeat(scale, axis=1)
     return Problem(scaled, cost, connected, no_new_holes, full_tilt)
@@ -84,7 +85,7 @@ def _checked_costs(board: Board, costs: ArrayLike) -> Costs:
     require_shape(board, given, "the costs")
     unfit = board.free & ~((given >= 0) & (given <= MAX_COST) & (given == np.round(given)))
     if unfit.any():
-        x, y = board._pixels(unfit)[0]
+        x, y = pixels_in(board, unfit)[0]
         raise InputError(
             f"the cost of {x},{y} is {given[unfit][0]:g}; it must be a whole number from 0 to {MAX_COST:,}"
         )

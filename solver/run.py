@@ -9,12 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import KEPT_OUT, Ids
 from tiltdrain.solver.control import Control, Stopped
+from tiltdrain.solver.findings import Findings
 from tiltdrain.solver.problem import Problem, pose
-from tiltdrain.solver.standing import Standing
 from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.cells import pixels_at, pixels_in
 from tiltdrain.tilt.errors import TiltdrainWarning
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.results import Progress, Solution, Status, Trap
 from tiltdrain.tilt.traps import stuck_masks
@@ -32,14 +33,14 @@ def warm_up(backend: str) -> None:
     from tiltdrain.solver.engine import Engine
 
     ring = Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
-    Engine(pose(ring), backend, 0, 1, Control(), Standing()).run()
+    Engine(pose(ring), backend, 0, 1, Control(), Findings()).run()
 
 
 class Run:
     """The search has a thread of its own, so that this one stays free to watch the clock and hear Ctrl-C."""
 
     def __init__(self, problem: Problem, template: Solution, backend: str, seed: int, threads: int) -> None:
-        self.standing = Standing()
+        self.findings = Findings()
         self._problem, self._template = problem, template
         self._settings = backend, seed, threads
         self._control = Control()
@@ -81,7 +82,7 @@ class Run:
                 from tiltdrain.solver.engine import Engine
 
                 self._started = time.perf_counter()
-                Engine(self._problem, backend, seed, threads, self._control, self.standing).run()
+                Engine(self._problem, backend, seed, threads, self._control, self.findings).run()
             else:
                 self._started = time.perf_counter()
                 self._fill_sinkless_regions()
@@ -94,12 +95,12 @@ class Run:
 
     def _fill_sinkless_regions(self) -> None:
         cells, cost = np.flatnonzero(sinkless_mask(self._problem.board)).astype(np.int32), self._problem.cost.ravel()
-        self.standing.sinkless = len(cells)
+        self.findings.sinkless = len(cells)
         if len(kept_out := cells[cost[cells] >= KEPT_OUT]):
-            self.standing.blame = kept_out[:1]
+            self.findings.undrainable = kept_out[:1]
         else:
-            self.standing.offer(int(cost[cells].sum()), cells)
-            self.standing.bound = int(cost[cells].sum())
+            self.findings.offer(int(cost[cells].sum()), cells)
+            self.findings.bound = int(cost[cells].sum())
 
     def _watch(self, limit: float, stop: threading.Event, on_progress: Callable[[Progress], None] | None) -> None:
         cells = self._problem.cost.size
@@ -108,7 +109,7 @@ class Run:
         quiet_until = 0.0
         while not self._is_done.wait(POLL):
             self._warn_of_sinkless()
-            bound, best = self.standing.bound, self.standing.best
+            bound, best = self.findings.bound, self.findings.best
             limit = min(limit, self.elapsed) if stop.is_set() else limit
             if self._started is None and stop.is_set():
                 return
@@ -121,21 +122,21 @@ class Run:
                 quiet_until = before + 5 * (self.elapsed - before)  # checking a large board takes a while
 
     def _warn_of_sinkless(self) -> None:
-        if self.standing.sinkless and not self._has_warned:
+        if self.findings.sinkless and not self._has_warned:
             self._has_warned = True
             warnings.warn(
-                f"regions without a sink drain only when filled with obstacles, here {self.standing.sinkless:,}; "
+                f"regions without a sink drain only when filled with obstacles, here {self.findings.sinkless:,}; "
                 "--drop-sinkless removes such regions first",
                 TiltdrainWarning,
                 stacklevel=2,
             )
 
     def _answer(self) -> Solution:
-        bound, blame = self.standing.bound, self.standing.blame
-        if blame is not None:
-            traps = list(map(Trap, self._problem.board._pixels_at(blame)))
+        bound, undrainable = self.findings.bound, self.findings.undrainable
+        if undrainable is not None:
+            traps = list(map(Trap, pixels_at(self._problem.board, undrainable)))
             return replace(self._template, status="infeasible", traps=traps, runtime=self.elapsed)
-        best = self.standing.best or self._crude_solution()
+        best = self.findings.best or self._crude_solution()
         if best is None:
             return replace(self._template, lower_bound=bound, runtime=self.elapsed)
         return self._solution(best, bound)
@@ -155,7 +156,7 @@ class Run:
             blocked.ravel()[cells] = True
             if faults := self._problem.faults(blocked):
                 raise AssertionError(f"the solver's answer failed its check, which is a bug: {faults[0]}")
-            self._checked = best, replace(self._template, objective=cost, obstacles=board._pixels(blocked))
+            self._checked = best, replace(self._template, objective=cost, obstacles=pixels_in(board, blocked))
         if bound > cost:
             raise AssertionError(f"the solver's bound {bound} is above its solution {cost}, which is a bug")
         status: Status = "optimal" if bound == cost else "feasible"

@@ -9,19 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.approx.pixel_graph import Ids, PixelGraph
+from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.control import Control
 from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.incumbent import Incumbent
-from tiltdrain.solver.master import Master
-from tiltdrain.solver.separator import Separator
-from tiltdrain.solver.shape_rules import ShapeRule
+from tiltdrain.solver.separation.separator import Separator
+from tiltdrain.solver.separation.shape_rules import ShapeRule
+from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
 
 SHORT_CUT = 300  # literals
 
 
-class Means(NamedTuple):
+class SearchContext(NamedTuple):
     backend: Callable[[PixelGraph, Control], Master]
     seed: int
     control: Control
@@ -31,11 +31,11 @@ class Means(NamedTuple):
 
 
 class PartSearch:
-    def __init__(self, graph: PixelGraph, rules: Sequence[ShapeRule], means: Means) -> None:
+    def __init__(self, graph: PixelGraph, rules: Sequence[ShapeRule], context: SearchContext) -> None:
         self.graph, self.cuts, self.bound = graph, Cuts.none(), 0
         self.is_infeasible, self.cuts_suffice = False, True
-        self.incumbent = Incumbent(graph, rules, means.seed, means.control)
-        self._rules, self._means = rules, means
+        self.incumbent = Incumbent(graph, rules, context.seed, context.control)
+        self._rules, self._context = rules, context
         self._rounds = self._search()
 
     @property
@@ -55,24 +55,24 @@ class PartSearch:
                 raise AssertionError("a cut excludes a draining placement, which is a bug")
 
     def _search(self) -> Iterator[None]:
-        graph, incumbent, means = self.graph, self.incumbent, self._means
+        graph, incumbent, context = self.graph, self.incumbent, self._context
         incumbent.start()
         yield
-        separator, master = Separator(graph), means.backend(graph, means.control)
+        separator, master = Separator(graph), context.backend(graph, context.control)
         master.add(self.cuts.clauses)
         if not master.cuts_suffice:  # its first answer will be its last, so it gives the local search no leads
             incumbent.adopt(np.empty(0, np.int32), self.cuts.clauses, self.bound)
-            means.on_solution()
+            context.on_solution()
 
         def raise_bound(bound: int) -> None:
             if bound > self.bound:
                 self.cuts_suffice &= master.cuts_suffice
                 self.bound = bound
-                means.on_bound(bound)
+                context.on_bound(bound)
 
         proposal, latest_gain, next_repair = np.empty(0, np.int32), 0, 0
         for number in itertools.count():
-            means.control.check()
+            context.control.check()
             cost_before = incumbent.cost
             with self._polishing():
                 cuts = _shortest(separator.separate(proposal))
@@ -114,11 +114,11 @@ class PartSearch:
     @contextmanager
     def _polishing(self) -> Iterator[None]:
         """Meanwhile, a second thread searches around the best solution."""
-        if self._means.second_thread is None:
+        if self._context.second_thread is None:
             yield
             return
         enough = threading.Event()
-        task = self._means.second_thread.submit(self.incumbent.polish, self.bound, enough, self._means.on_solution)
+        task = self._context.second_thread.submit(self.incumbent.polish, self.bound, enough, self._context.on_solution)
         try:
             yield
         finally:

@@ -7,7 +7,7 @@ import pytest
 
 import tiltdrain
 from tests.conftest import ROOT
-from tests.oracles import neighbours_of, stuck_given
+from tests.support.oracles import neighbours_of, stuck_given
 
 FOLDER = ROOT / "instances"
 TEXT = (FOLDER / "README.md").read_text(encoding="utf-8")

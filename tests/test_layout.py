@@ -46,7 +46,7 @@ def test_the_table_has_every_packaged_folder_and_no_cycle():
 @pytest.mark.parametrize("folder", ALLOWED)
 def test_import_directions(folder):
     # `python -m tiltdrain` is the command, though Python wants its file in the package's root.
-    files = [path for path in (ROOT / folder).glob("*.py") if path.name != "__main__.py"]
+    files = [path for path in (ROOT / folder).rglob("*.py") if path.name != "__main__.py"]
     wrong = [
         (path.name, name)
         for path in files
@@ -57,9 +57,9 @@ def test_import_directions(folder):
 
 
 def test_the_checker_imports_nothing_of_the_search():
-    names = {name for path in (ROOT / "solver").glob("checker*.py") for name in imported_by(path)}
+    names = {name for path in (ROOT / "solver" / "checker").rglob("*.py") for name in imported_by(path)}
     assert names
-    assert not [name for name in names if not name.startswith(("tiltdrain.solver.checker", "tiltdrain.tilt.board."))]
+    assert not [name for name in names if not name.startswith(("tiltdrain.solver.checker.", "tiltdrain.tilt.board."))]
 
 
 def modules_loaded_by(*arguments):

@@ -2,19 +2,19 @@
 
 from __future__ import annotations
 
-import operator
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from tiltdrain.tilt.cells import Mask as Mask
+from tiltdrain.tilt.cells import Pixel as Pixel
+from tiltdrain.tilt.cells import Wall as Wall
+from tiltdrain.tilt.cells import as_pixel as as_pixel
+from tiltdrain.tilt.cells import mask_of, pixels_in, wall_masks_of
 from tiltdrain.tilt.display import Displayable
 from tiltdrain.tilt.errors import InputError, NoSinkError, TooLargeError
-
-Pixel: TypeAlias = tuple[int, int]
-Wall: TypeAlias = tuple[Pixel, Pixel]
-Mask: TypeAlias = NDArray[np.bool_]
 
 MAX_CELLS = 8192 * 8192
 
@@ -28,17 +28,6 @@ def require_size(width: int, height: int, what: str = "the board") -> None:
 def require_scale(scale: int) -> None:
     if isinstance(scale, bool) or not isinstance(scale, int | np.integer) or scale < 1:
         raise InputError(f"the scale must be a whole number, 1 or more, not {scale!r}")
-
-
-def as_pixel(value: Sequence[int], what: str = "pixel") -> Pixel:
-    """Accept a pair of whole numbers and nothing else: rounding would misread."""
-    try:
-        x, y = value
-        if not isinstance(x, bool) and not isinstance(y, bool):
-            return operator.index(x), operator.index(y)
-    except (TypeError, ValueError):
-        pass
-    raise InputError(f"{what} {value!r:.60} is not a pair of whole numbers [x, y]")
 
 
 class Grids(NamedTuple):
@@ -62,7 +51,7 @@ class Board(Displayable):
 
     _origin: Pixel
     _stored: Grids
-    _left_out: tuple[str, ...] = ()  # what its file held that is no part of a board; writing it warns of these
+    _left_out: tuple[str, ...] = ()
 
     def __init__(
         self,
@@ -84,25 +73,13 @@ class Board(Displayable):
         self._adopt(
             Grids(
                 self.free,
-                self._mask(sinks, "sink"),
-                *self._wall_masks(walls),
-                self._mask(particles, "particle"),
+                mask_of(self, sinks, "sink"),
+                *wall_masks_of(self, walls),
+                mask_of(self, particles, "particle"),
                 empty,
             ),
             self.origin,
         )
-
-    @staticmethod
-    def _from_grids(grids: Grids, origin: Pixel = (0, 0)) -> Board:
-        """Wrap arrays without copying them. Marks that lie on no pixel are dropped."""
-        free = grids.free
-        right, below = grids.wall_right & free, grids.wall_below & free
-        right[:, :-1] &= free[:, 1:]
-        below[:-1] &= free[1:]
-        right[:, -1] = below[-1] = False
-        board = Board.__new__(Board)
-        board._adopt(Grids(free, grids.sink & free, right, below, grids.particle & free, grids.obstacle), origin)
-        return board
 
     def _adopt(self, grids: Grids, origin: Pixel) -> None:
         for grid in grids:
@@ -135,47 +112,36 @@ class Board(Displayable):
     @property
     def sinks(self) -> list[Pixel]:
         """The sinks (sources, when filling), in reading order."""
-        return self._pixels(self._grids.sink)
+        return pixels_in(self, self._grids.sink)
 
     @property
     def particles(self) -> list[Pixel]:
-        return self._pixels(self._grids.particle)
+        return pixels_in(self, self._grids.particle)
 
     @property
     def obstacles(self) -> list[Pixel]:
         """Obstacles that were placed on this board. They act as walls."""
-        return self._pixels(self._grids.obstacle)
+        return pixels_in(self, self._grids.obstacle)
 
     @property
     def walls(self) -> list[Wall]:
         """The thin walls, each as the two pixels that it parts."""
-        right = [((x, y), (x + 1, y)) for x, y in self._pixels(self._grids.wall_right)]
-        return right + [((x, y), (x, y + 1)) for x, y in self._pixels(self._grids.wall_below)]
+        right = [((x, y), (x + 1, y)) for x, y in pixels_in(self, self._grids.wall_right)]
+        return right + [((x, y), (x, y + 1)) for x, y in pixels_in(self, self._grids.wall_below)]
 
     def with_sinks(self, sinks: Iterable[Sequence[int]]) -> Board:
         """This board with these sinks in place of its own."""
-        return Board._from_grids(self._grids._replace(sink=self._mask(sinks, "sink")), self.origin)
+        return board_from_grids(self._grids._replace(sink=mask_of(self, sinks, "sink")), self.origin)
 
     def with_particles(self, particles: Iterable[Sequence[int]]) -> Board:
         """This board with these particles in place of its own."""
-        return Board._from_grids(self._grids._replace(particle=self._mask(particles, "particle")), self.origin)
+        return board_from_grids(self._grids._replace(particle=mask_of(self, particles, "particle")), self.origin)
 
     def with_obstacles(
         self, obstacles: Iterable[Sequence[int]], walls: Iterable[Sequence[Sequence[int]]] = ()
     ) -> Board:
         """This board with obstacles, and thin walls, added. A sink under an obstacle is lost."""
-        return self._with_blocked(self._mask(obstacles, "obstacle"), walls)
-
-    def _with_blocked(self, blocked: Mask, walls: Iterable[Sequence[Sequence[int]]] = ()) -> Board:
-        grids = self._grids
-        right, below = self._wall_masks(walls)
-        changed = grids._replace(
-            free=grids.free & ~blocked,
-            obstacle=grids.obstacle | blocked,
-            wall_right=grids.wall_right | right,
-            wall_below=grids.wall_below | below,
-        )
-        return Board._from_grids(changed, self.origin)
+        return with_blocked(self, mask_of(self, obstacles, "obstacle"), walls)
 
     def scaled(self, scale: int) -> Board:
         """This board with each pixel replaced by `scale` × `scale` pixels; sinks and thin walls grow along."""
@@ -186,55 +152,10 @@ class Board(Displayable):
         grids = Grids(*(grid.repeat(scale, axis=0).repeat(scale, axis=1) for grid in self._grids))
         grids.wall_right[:, np.arange(self.width * scale) % scale != scale - 1] = False
         grids.wall_below[np.arange(self.height * scale) % scale != scale - 1] = False
-        return Board._from_grids(grids, (self.origin[0] * scale, self.origin[1] * scale))
+        return board_from_grids(grids, (self.origin[0] * scale, self.origin[1] * scale))
 
     def _has_sink(self) -> bool:
         return bool(self._grids.sink.any())
-
-    def _require_sink(self) -> None:
-        if not self._has_sink():
-            raise NoSinkError("the board has no sink; mark one with S in the file, or give --sink X,Y")
-
-    def _pixels(self, mask: Mask) -> list[Pixel]:
-        return self._pixels_at(np.flatnonzero(mask))
-
-    def _pixels_at(self, cells: NDArray[np.integer]) -> list[Pixel]:
-        """Coordinates of cells given by their flat index."""
-        ys, xs = np.divmod(cells.astype(np.int64), self.width)
-        return list(zip((xs + self.origin[0]).tolist(), (ys + self.origin[1]).tolist(), strict=True))
-
-    def _index(self, pixel: Sequence[int], what: str) -> tuple[int, int]:
-        """The array index (row, column) of a pixel; `what` names it if it is none."""
-        x, y = as_pixel(pixel, what)
-        free, (left, top) = self.free, self.origin
-        if not (0 <= x - left < free.shape[1] and 0 <= y - top < free.shape[0]):
-            raise InputError(
-                f"{what} {x},{y} is off the board, where x runs from {left} to {left + self.width - 1} "
-                f"and y from {top} to {top + self.height - 1}"
-            )
-        if not free[y - top, x - left]:
-            raise InputError(f"{what} {x},{y} is on a wall")
-        return y - top, x - left
-
-    def _mask(self, pixels: Iterable[Sequence[int]], what: str) -> Mask:
-        mask = np.zeros(self.free.shape, np.bool_)
-        for pixel in pixels:
-            mask[self._index(pixel, what)] = True
-        return mask
-
-    def _wall_masks(self, walls: Iterable[Sequence[Sequence[int]]]) -> tuple[Mask, Mask]:
-        right, below = np.zeros(self.free.shape, np.bool_), np.zeros(self.free.shape, np.bool_)
-        for wall in walls:
-            try:
-                one, other = wall
-            except (TypeError, ValueError):
-                raise InputError(f"thin wall {wall!r:.60} is not a pair of pixels") from None
-            first, second = sorted(self._index(side, "the side of a thin wall at") for side in (one, other))
-            step = (second[0] - first[0], second[1] - first[1])
-            if step not in ((0, 1), (1, 0)):
-                raise InputError(f"a thin wall must part two neighbours, not {as_pixel(one)} and {as_pixel(other)}")
-            (right if step == (0, 1) else below)[first] = True
-        return right, below
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Board):
@@ -246,3 +167,52 @@ class Board(Displayable):
 
     def __repr__(self) -> str:
         return f"<Board {self.width} × {self.height}, sinks: {len(self.sinks)}>"
+
+
+# The internal interface: what the rest of tiltdrain may ask of a board beyond its public members. See also cells.py.
+
+
+def grids_of(board: Board) -> Grids:
+    return board._grids
+
+
+def board_from_grids(grids: Grids, origin: Pixel = (0, 0)) -> Board:
+    """Wrap arrays without copying them. Marks that lie on no pixel are dropped."""
+    free = grids.free
+    right, below = grids.wall_right & free, grids.wall_below & free
+    right[:, :-1] &= free[:, 1:]
+    below[:-1] &= free[1:]
+    right[:, -1] = below[-1] = False
+    board = Board.__new__(Board)
+    board._adopt(Grids(free, grids.sink & free, right, below, grids.particle & free, grids.obstacle), origin)
+    return board
+
+
+def with_blocked(board: Board, blocked: Mask, walls: Iterable[Sequence[Sequence[int]]] = ()) -> Board:
+    grids = board._grids
+    right, below = wall_masks_of(board, walls)
+    changed = grids._replace(
+        free=grids.free & ~blocked,
+        obstacle=grids.obstacle | blocked,
+        wall_right=grids.wall_right | right,
+        wall_below=grids.wall_below | below,
+    )
+    return board_from_grids(changed, board.origin)
+
+
+def has_sink(board: Board) -> bool:
+    return board._has_sink()
+
+
+def require_sink(board: Board) -> None:
+    if not board._has_sink():
+        raise NoSinkError("the board has no sink; mark one with S in the file, or give --sink X,Y")
+
+
+def left_out_of(board: Board) -> tuple[str, ...]:
+    """What the board's file held that is no part of a board. Writing the board warns of these."""
+    return board._left_out
+
+
+def note_left_out(board: Board, things: Iterable[str]) -> None:
+    board._left_out = tuple(things)

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 
 from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.polygons.sweep import Ints
 from tiltdrain.tilt.segment_graph import SegmentGraph, all_segments, large_segments, resting_segments
-from tiltdrain.tilt.sweep import Ints
 from tiltdrain.tilt.traps import reached_from
 
 KINDS = ("full", "small", "large")
@@ -22,7 +23,7 @@ def build_tilt_graph(board: Board, kind: str, *, extended: bool) -> Any:
     cells = segments.shared_cells(rows, columns)
     order = np.argsort(cells)
     cells, rows, columns = cells[order], rows[order], columns[order]
-    pixels, is_sink = board._pixels_at(cells), np.isin(cells, segments.sink_cells).tolist()
+    pixels, is_sink = pixels_at(board, cells), np.isin(cells, segments.sink_cells).tolist()
     rests = np.searchsorted(cells, np.hstack([segments.ends[rows], segments.ends[columns]]))
 
     graph = networkx.DiGraph(kind=kind, extended=extended)

@@ -6,10 +6,10 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Pixel
-from tiltdrain.tilt.polygon import PolygonBoard
-from tiltdrain.tilt.polygon_outline import Outline
-from tiltdrain.tilt.polygon_regions import boundary_regions
+from tiltdrain.tilt.board import Board, Pixel, grids_of
+from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
+from tiltdrain.tilt.polygons.outline import Outline
+from tiltdrain.tilt.polygons.regions import boundary_regions
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.results import RESULT_VERSION
 from tiltdrain.tilt.segments import links
@@ -41,7 +41,7 @@ def measure(board: Board) -> BoardInfo:
 
 
 def _from_pixels(board: Board) -> dict[str, Any]:
-    grids = board._grids
+    grids = grids_of(board)
     right, down = (np.pad(linked, 1) for linked in links(board))
     # Around each grid point lie four cells, and up to four links between them.
     above, below, before, after = right[:-1, :-1], right[1:, :-1], down[:-1, :-1], down[:-1, 1:]
@@ -70,7 +70,7 @@ def _count(*masks: NDArray[np.bool_]) -> int:
 
 
 def _from_boundary(board: PolygonBoard) -> dict[str, Any]:
-    outline = board._outline
+    outline = outline_of(board)
     corners = 2 * len(outline.inside_below)
     perimeter = sum(int((sides.stop - sides.start).sum()) for sides in (outline.horizontal, outline.vertical))
     forward = np.concatenate([outline.inside_below, ~outline.inside_right])

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.board import Board, Mask, board_from_grids, grids_of, require_sink
 from tiltdrain.tilt.segments import links
 
 
@@ -11,7 +11,7 @@ def label_regions(board: Board) -> tuple[NDArray[np.int32], int]:
     """Number the regions from 1, with 0 where there is no pixel; also return how many there are."""
     from scipy.ndimage import label
 
-    grids = board._grids
+    grids = grids_of(board)
     if not grids.wall_right.any() and not grids.wall_below.any():
         labels, count = label(grids.free)
         return labels, count
@@ -27,10 +27,10 @@ def sinkless_mask(board: Board) -> Mask:
     """The pixels of the regions that hold no sink."""
     labels, count = label_regions(board)
     sinkless = np.ones(count + 1, np.bool_)
-    sinkless[0] = sinkless[labels[board._grids.sink]] = False
+    sinkless[0] = sinkless[labels[grids_of(board).sink]] = False
     return sinkless[labels]
 
 
 def without_sinkless(board: Board) -> Board:
-    board._require_sink()
-    return Board._from_grids(board._grids._replace(free=board.free & ~sinkless_mask(board)), board.origin)
+    require_sink(board)
+    return board_from_grids(grids_of(board)._replace(free=board.free & ~sinkless_mask(board)), board.origin)

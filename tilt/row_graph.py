@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, grids_of
 from tiltdrain.tilt.segments import accumulate_downwards, links
 
 _BAND_CELLS = 1 << 17
@@ -22,7 +22,7 @@ class RowGraph(NamedTuple):
 
 
 def row_graph(board: Board) -> RowGraph:
-    free, sink, width = board.free, board._grids.sink, board.width
+    free, sink, width = board.free, grids_of(board).sink, board.width
     right, down = links(board)
     step = max(1, _BAND_CELLS // width)
     bands = [slice(top, top + step) for top in range(0, board.height, step)]

@@ -5,10 +5,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Mask
-from tiltdrain.tilt.polygon import PolygonBoard
+from tiltdrain.tilt.board import Board, Mask, grids_of
+from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
+from tiltdrain.tilt.polygons.sweep import Ints, Spans, crossings, distinct, order_of_pairs, pack, surroundings, unpack
 from tiltdrain.tilt.segments import find_segments, links, segment_heads
-from tiltdrain.tilt.sweep import Ints, Spans, crossings, distinct, order_of_pairs, pack, surroundings, unpack
 
 
 class SegmentGraph(NamedTuple):
@@ -75,7 +75,7 @@ def large_segments(board: Board) -> SegmentGraph:
     """The segments of the large tilt graph: those through a sink, a corner pixel or a pixel beside a reflex corner."""
     if isinstance(board, PolygonBoard):
         return _of_boundary(board, past_corners=True)
-    return _of_pixels(board, _corner_neighbours(board) | board._grids.sink)
+    return _of_pixels(board, _corner_neighbours(board) | grids_of(board).sink)
 
 
 def resting_segments(board: Board) -> SegmentGraph:
@@ -102,7 +102,7 @@ def _of_pixels(board: Board, seeds: Mask) -> SegmentGraph:
     kept = np.zeros(len(segments.ends), np.bool_)
     kept[segments.row_of[seeds]] = kept[segments.column_of[seeds]] = True
     renumbered = np.cumsum(kept, dtype=np.int32) - np.int32(1)
-    sinks = np.flatnonzero(board._grids.sink)
+    sinks = np.flatnonzero(grids_of(board).sink)
     return SegmentGraph(
         ends=segments.ends[kept].astype(np.int64),
         heads=renumbered[segment_heads(segments)[kept]],
@@ -122,7 +122,7 @@ class _Found(NamedTuple):
 
 def _of_boundary(board: PolygonBoard, *, past_corners: bool) -> SegmentGraph:
     """A segment ends on a side of the boundary, and so leads to the one segment that runs along that side."""
-    outline, width = board._outline, board.width
+    outline, width = outline_of(board), board.width
     sink_ys, sink_xs = np.divmod(board._sink_cells, width)
     inner_rows, inner_columns = outline.inner_rows, outline.inner_columns
 

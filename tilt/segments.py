@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.board import Board, Mask, grids_of
 
 
 class Segments(NamedTuple):
@@ -20,7 +20,7 @@ class Segments(NamedTuple):
 
 def links(board: Board) -> tuple[Mask, Mask]:
     """Where a particle can step to the right, and where down."""
-    grids = board._grids
+    grids = grids_of(board)
     right, down = grids.free & ~grids.wall_right, grids.free & ~grids.wall_below
     right[:, :-1] &= grids.free[:, 1:]
     down[:-1] &= grids.free[1:]

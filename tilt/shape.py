@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.board import Board, Mask, grids_of
 from tiltdrain.tilt.regions import label_regions
 
 EIGHT_NEIGHBOURS = np.ones((3, 3), np.bool_)
@@ -17,7 +17,7 @@ def splits_a_region(board: Board, changed: Board) -> bool:
 
 def touches_wall(board: Board) -> Mask:
     """The cells with a corner on the boundary, thin walls included."""
-    grids = board._grids
+    grids = grids_of(board)
     corners = _any_of_four(np.pad(~grids.free, 1, constant_values=True))
     corners[1:, 1:] |= grids.wall_right | grids.wall_below
     corners[:-1, 1:] |= grids.wall_right

@@ -6,14 +6,15 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.board import Board, Pixel, grids_of
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.display import Displayable
-from tiltdrain.tilt.polygon import PolygonBoard
-from tiltdrain.tilt.polygon_regions import boundary_regions
+from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
+from tiltdrain.tilt.polygons.regions import boundary_regions
+from tiltdrain.tilt.polygons.sweep import Ints
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.results import RESULT_VERSION, Trap
 from tiltdrain.tilt.segment_graph import resting_segments
-from tiltdrain.tilt.sweep import Ints
 from tiltdrain.tilt.traps import least_of_each, trap_cells, trap_labels
 
 
@@ -59,13 +60,13 @@ def trap_table(board: Board, *, full_tilt: bool) -> TrapTable:
         segments, sides = np.nonzero(graph.sink_ends())
         return _table(labels, graph.ends[:, 0], labels[segments], graph.ends[segments, sides])
     if isinstance(board, PolygonBoard):
-        regions, sides_across = boundary_regions(board), board._outline.horizontal
+        regions, sides_across = boundary_regions(board), outline_of(board).horizontal
         cells = sides_across.line * board.width + sides_across.start  # a region's first pixel is at its topmost side
         return _table(regions.of_horizontal, cells, regions.of_sink, board._sink_cells)
     labels = label_regions(board)[0].ravel()
     run_starts = board.free.ravel().copy()
     run_starts[1:] &= labels[1:] != labels[:-1]
-    cells, sinks = np.flatnonzero(run_starts), np.flatnonzero(board._grids.sink)
+    cells, sinks = np.flatnonzero(run_starts), np.flatnonzero(grids_of(board).sink)
     return _table(labels[cells], cells, labels[sinks], sinks)
 
 
@@ -77,7 +78,7 @@ def sinkless_trap_cells(board: Board, *, full_tilt: bool) -> NDArray[np.integer]
 
 
 def sinkless_traps(board: Board, *, full_tilt: bool) -> list[Pixel]:
-    return board._pixels_at(sinkless_trap_cells(board, full_tilt=full_tilt))
+    return pixels_at(board, sinkless_trap_cells(board, full_tilt=full_tilt))
 
 
 def _table(labels: NDArray[np.int32], cells: Ints, sink_labels: NDArray[np.int32], sinks: Ints) -> TrapTable:

@@ -6,7 +6,8 @@ from typing import Literal
 
 import numpy as np
 
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, require_sink
+from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.model_names import acts_like_full_tilt, canonical_model
 from tiltdrain.tilt.results import CheckResult, Trap
 from tiltdrain.tilt.sinks import sinkless_trap_cells
@@ -18,11 +19,11 @@ class TrapReport:
     def __init__(self, board: Board, model: str, fill: bool) -> None:
         self.board, self.model = board, canonical_model(model)
         self.goal: Literal["drain", "fill"] = "fill" if fill else "drain"
-        board._require_sink()
+        require_sink(board)
         self.cells = sinkless_trap_cells(board, full_tilt=acts_like_full_tilt(model, fill))
 
     def result(self, at_most: int | None = None) -> CheckResult:
-        traps = list(map(Trap, self.board._pixels_at(self.cells[:at_most])))
+        traps = list(map(Trap, pixels_at(self.board, self.cells[:at_most])))
         return CheckResult(traps=traps, goal=self.goal, model=self.model, board=self.board)
 
     def json_pieces(self) -> Iterator[str]:

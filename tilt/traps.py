@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.board import Board, Mask, grids_of
 from tiltdrain.tilt.row_graph import row_graph
 from tiltdrain.tilt.segments import find_segments, segment_heads
 
@@ -101,7 +101,7 @@ def plainly_drains(board: Board) -> bool:
     """True only if it drains. On a small board, that is seen sooner than scipy is imported."""
     if not is_small(board):
         return False
-    heads = segment_heads(find_segments(board), board._grids.sink)
+    heads = segment_heads(find_segments(board), grids_of(board).sink)
     drains = np.arange(len(heads) + 1) == len(heads)
     for _ in range(_FEW_TILTS):
         if drains.all():
@@ -115,7 +115,7 @@ def stuck_masks(board: Board) -> tuple[Mask, Mask]:
     if not board.free.any():
         return board.free, board.free
     segments = find_segments(board)
-    heads = segment_heads(segments, board._grids.sink)
+    heads = segment_heads(segments, grids_of(board).sink)
     drains, in_trap = reaches_root(heads), trap_labels(heads) >= 0
-    stuck = board.free & ~board._grids.sink & ~drains[segments.row_of] & ~drains[segments.column_of]
+    stuck = board.free & ~grids_of(board).sink & ~drains[segments.row_of] & ~drains[segments.column_of]
     return stuck, stuck & (in_trap[segments.row_of] | in_trap[segments.column_of])

@@ -7,7 +7,7 @@ import sys
 import httpx
 import psutil
 
-from tests.job_helpers import eventually, hard_board
+from tests.support.job_helpers import eventually, hard_board
 
 TRAPPED = {"version": 1, "rows": ["##...##", "#.....#", ".......", ".......", "#.....#", "###.###", "###S###"]}
 DRAINING = {"version": 1, "rows": ["S...", "....", "..#."]}

@@ -2,8 +2,8 @@ import signal
 
 import psutil
 
-from tests.job_helpers import eventually, hard_board, is_gone
 from tests.service.server import TRAPPED, Server
+from tests.support.job_helpers import eventually, hard_board, is_gone
 
 CHECK = {"task": "check", "board": TRAPPED}
 

@@ -8,9 +8,9 @@ import pytest
 from PIL import Image
 
 import tiltdrain
-from tests.oracles import fewest_obstacles, stuck_pixels
 from tests.service.server import DRAINING, TRAPPED, endless_solve
-from tiltdrain.formats.board_formats import FORMATS, encode_board
+from tests.support.oracles import fewest_obstacles, stuck_pixels
+from tiltdrain.formats.boards.registry import FORMATS, encode_board
 
 BOARD = tiltdrain.parse(TRAPPED)
 CNF = "p cnf 2 3\n1 2 0\n-1 2 0\n1 -2 0\n"

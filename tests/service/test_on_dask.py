@@ -1,5 +1,5 @@
+from tests.jobs.test_cluster import dask  # noqa: F401
 from tests.service.server import TRAPPED, Server
-from tests.test_cluster import dask  # noqa: F401
 
 
 def test_with_a_scheduler_the_jobs_run_on_its_workers(dask, tmp_path):  # noqa: F811

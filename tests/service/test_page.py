@@ -7,9 +7,9 @@ import pytest
 from playwright.sync_api import expect
 
 import tiltdrain
-from tests.oracles import fewest_obstacles, random_board, stuck_pixels
 from tests.service.server import TRAPPED, endless_solve
-from tiltdrain.formats.json_board import board_to_json
+from tests.support.oracles import fewest_obstacles, random_board, stuck_pixels
+from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.tilt.traps import stuck_masks
 
 

@@ -1,0 +1,1 @@
+"""One file for each board format, and their registry."""

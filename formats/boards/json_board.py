@@ -1,0 +1,96 @@
+"""Boards in JSON, as rows or as a boundary."""
+
+import gc
+import json
+from collections.abc import Mapping
+from typing import Any
+
+from tiltdrain.formats.boards import text_board
+from tiltdrain.formats.boards.character_grids import codes_of
+from tiltdrain.formats.boards.source import Line, Source
+from tiltdrain.formats.json_input import list_under, load_object, pixels_under, require_version, walls_under
+from tiltdrain.tilt.board import Board, as_pixel, grids_of
+from tiltdrain.tilt.cells import pixels_in
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.polygons.board import PolygonBoard, boundary_of
+
+BOARD_VERSION = 1
+_KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
+
+
+def read(source: Source) -> Board:
+    # A boundary is millions of short-lived lists without a cycle, which each collection would walk through in vain.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        return board_from_json(load_object(source.text), source)
+    finally:
+        if collecting:
+            gc.enable()
+
+
+def board_from_json(data: Mapping[str, Any], source: Source) -> Board:
+    require_version(data, BOARD_VERSION, "board")
+    if ("rows" in data) == ("boundary" in data):
+        raise InputError('a JSON board needs either "rows" or "boundary"' + (", not both" if "rows" in data else ""))
+    for key in data:
+        if key not in _KEYS:
+            source.warn(f"the key {key!r:.40} means nothing in a board and was ignored")
+    board = _from_rows(data) if "rows" in data else _from_boundary(data)
+    if source.keep_sinks and (sinks := pixels_under(data, "sinks")):
+        board = board.with_sinks(board.sinks + sinks)
+    if walls := walls_under(data, "walls"):
+        board = board.with_obstacles((), walls)
+    if particles := pixels_under(data, "particles"):
+        board = board.with_particles(board.particles + particles)
+    return board
+
+
+def _from_rows(data: Mapping[str, Any]) -> Board:
+    rows = list_under(data, "rows")
+    if not rows or not all(isinstance(row, str) and row for row in rows):
+        raise InputError('"rows" must be a list of strings such as "..#", none of them empty')
+    lines = [Line(number, row) for number, row in enumerate(rows, 1)]
+    origin = as_pixel(data.get("origin", (0, 0)), '"origin"')
+    if max(map(abs, origin)) > 10**15:
+        raise InputError('"origin" must lie within ±10^15')
+    return text_board.board_from_codes(codes_of(lines, text_board.SYMBOLS, text_board.LEGEND, "row"), origin)
+
+
+def _from_boundary(data: Mapping[str, Any]) -> Board:
+    if "origin" in data:
+        raise InputError('"origin" goes with "rows"; the corners of a boundary are where they say')
+    return PolygonBoard(list_under(data, "boundary"))
+
+
+def board_to_json(board: Board) -> dict[str, Any]:
+    """Everything about a board. One that was given by its boundary stays one."""
+    if isinstance(board, PolygonBoard):
+        return _boundary_json(board)
+    data: dict[str, Any] = {"version": BOARD_VERSION, "rows": text_board.encode(board).decode().split()}
+    if walls := board.walls:
+        data["walls"] = [[list(one), list(other)] for one, other in walls]
+    if under_sinks := pixels_in(board, grids_of(board).particle & grids_of(board).sink):
+        data["particles"] = [list(pixel) for pixel in under_sinks]
+    if board.origin != (0, 0):
+        data["origin"] = list(board.origin)
+    return data
+
+
+def _boundary_json(board: Board) -> dict[str, Any]:
+    rings = [list(map(list, ring)) for ring in boundary_of(board)]
+    return {"version": BOARD_VERSION, "boundary": rings, "sinks": list(map(list, board.sinks))}
+
+
+def encode(board: Board) -> bytes:
+    return _laid_out(board_to_json(board))
+
+
+def encode_boundary(board: Board) -> bytes:
+    return _laid_out(_boundary_json(board))
+
+
+def _laid_out(data: dict[str, Any]) -> bytes:
+    """One row to a line, so that the board can be seen in the file."""
+    fields = (f'"{key}": {json.dumps(value, indent=2 if key == "rows" else None)}' for key, value in data.items())
+    return ("{" + ", ".join(fields) + "}\n").encode()

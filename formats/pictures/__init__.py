@@ -1,0 +1,1 @@
+"""Scenes, and their rendering as SVG, PNG, PDF, TikZ, animations and text."""

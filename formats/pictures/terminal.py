@@ -1,0 +1,99 @@
+"""A board or a result as text. Characters carry the whole meaning, in ASCII; colour only repeats it."""
+
+from __future__ import annotations
+
+import shutil
+from itertools import groupby
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltdrain.formats.pictures import palette
+from tiltdrain.formats.pictures.content import Content, content_of
+from tiltdrain.tilt.board import grids_of
+
+if TYPE_CHECKING:
+    from rich.text import Text
+
+MAX_LINES = 100
+
+_FLOOR, _WALL, _PLACED_WALLS = ".", "#", ":="
+_STYLES = {
+    _WALL: f"{palette.WALL} on {palette.WALL}",
+    "S": f"bold {palette.PAPER} on {palette.SINK}",
+    "X": f"bold {palette.PAPER} on {palette.OBSTACLE}",
+    "!": f"bold {palette.INK} on {palette.TRAP}",
+    "~": f"{palette.INK} on {palette.STUCK}",
+    _FLOOR: f"{palette.WALL} on {palette.FLOOR}",
+    **dict.fromkeys("o|-+ ", f"{palette.INK} on {palette.FLOOR}"),
+    **dict.fromkeys(_PLACED_WALLS, f"bold {palette.PAPER} on {palette.OBSTACLE}"),
+}
+
+
+def terminal_picture(subject: Any) -> Text | None:
+    """The picture with a legend below it, or None if it does not fit the terminal."""
+    from rich.text import Text
+
+    content, columns = content_of(subject), shutil.get_terminal_size().columns
+    if content.board.width * content.scale > columns or content.board.height * content.scale > MAX_LINES:
+        return None
+    cells, parted = _cells(content)
+    if len(cells) > MAX_LINES or cells.shape[1] > columns:
+        return None
+    # Characters are twice as tall as wide, so pixels are square at two characters each.
+    wide = 2 * cells.shape[1] <= columns and not parted
+    picture = Text(no_wrap=True)
+    for row in cells.tolist():
+        for cell, run in groupby(row):
+            shown = cell + (_WALL if cell == _WALL else " ") if wide else cell
+            picture.append(shown * len(list(run)), _STYLES[cell])
+        picture.append("\n")
+    present = set(cells.ravel().tolist())
+    entries = [
+        Text.assemble((cell, _STYLES[cell]), f" {meaning}")
+        for cell, meaning in _meanings(content.fill).items()
+        if cell in present
+    ]
+    return picture + Text("  ").join(entries)
+
+
+def _meanings(fill: bool) -> dict[str, str]:
+    return {
+        _WALL: "wall",
+        "S": "source" if fill else "sink",
+        "X": "obstacle",
+        **dict.fromkeys(_PLACED_WALLS, "placed wall"),
+        "!": "trap",
+        "~": "does not fill" if fill else "does not drain",
+        "o": "particle",
+    }
+
+
+def _cells(content: Content) -> tuple[NDArray[np.str_], bool]:
+    """One character for each pixel and, on a board with thin walls, for each gap between pixels."""
+    board = content.final_board()
+    grids = grids_of(board)
+    cells = np.where(grids.free, _FLOOR, _WALL)
+    if failing := content.failing_pixels(board):
+        cells[failing[0]], cells[failing[1]] = "~", "!"
+    cells[grids.particle] = "o"
+    for x, y in content.traps:
+        cells[y - board.origin[1], x - board.origin[0]] = "!"
+    cells[grids.sink], cells[grids.obstacle] = "S", "X"
+    if not grids.wall_right.any() and not grids.wall_below.any():
+        return cells, False
+
+    spread = np.full((2 * board.height + 1, 2 * board.width + 1), " ")
+    spread[1::2, 1::2] = cells
+    solid = np.pad(cells == _WALL, 1, constant_values=True)
+    right, below = np.pad(grids.wall_right, 1), np.pad(grids.wall_below, 1)
+    upright = (solid[1:-1, :-1] | solid[1:-1, 1:]) | right[1:-1, :-1]
+    level = (solid[:-1, 1:-1] | solid[1:, 1:-1]) | below[:-1, 1:-1]
+    spread[1::2, ::2][upright], spread[::2, 1::2][level] = "|", "-"
+    upright, level = np.pad(upright, ((1, 1), (0, 0))), np.pad(level, ((0, 0), (1, 1)))
+    spread[::2, ::2][upright[:-1] | upright[1:] | level[:, :-1] | level[:, 1:]] = "+"
+    left, top = board.origin
+    for (x, y), (other_x, other_y) in content.placed_walls:
+        spread[y + other_y - 2 * top + 1, x + other_x - 2 * left + 1] = _PLACED_WALLS[x == other_x]
+    return spread, True

@@ -1,0 +1,1 @@
+"""One file for each back end, and their registry."""

@@ -1,0 +1,74 @@
+"""The `asp` back end: clingo, which follows reachability inside its search. It suits thin boards."""
+
+from collections.abc import Callable
+from typing import Any
+
+import clingo
+import numpy as np
+
+from tiltdrain.solver.backends.master import Master
+from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.control import Control, OutOfEffort
+from tiltdrain.tilt.errors import TooLargeError
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
+
+OPTIONS = ["--opt-strategy=usc,oll,disjoint,stratify"]  # by cores, dear pixels first: leaves vary widely in cost
+
+
+def can_count(graph: PixelGraph) -> bool:
+    """Clingo's weights have 32 bits."""
+    return int(graph.cost[graph.cost < KEPT_OUT].sum()) < 2**31
+
+
+class AspMaster:
+    """Its solutions always drain. Cuts only help its bound along, or carry constraints on the board's shape."""
+
+    cuts_suffice = False
+
+    def __init__(self, graph: PixelGraph, control: Control) -> None:
+        self._control, self._cost = control, graph.cost
+        self._solver = clingo.Control(OPTIONS, logger=lambda code, message: None)
+        self._allowed = np.flatnonzero(graph.cost < KEPT_OUT).astype(np.int32)
+        if not can_count(graph):
+            raise TooLargeError("the costs add up to more than the asp back end can count; use another one")
+        with self._solver.backend() as program:
+            self._blocked = blocked = [program.add_atom() for _ in graph.sink]
+            drains = [(program.add_atom(), program.add_atom()) for _ in graph.sink]  # its row, and its column segment
+            program.add_rule([blocked[pixel] for pixel in self._allowed], choice=True)
+            program.add_minimize(0, [(blocked[pixel], int(graph.cost[pixel])) for pixel in self._allowed])
+            for pixel, neighbours in enumerate(graph.neighbours.tolist()):
+                control.check()
+                for axis in (0, 1):
+                    sides = neighbours[2 * axis : 2 * axis + 2]
+                    head, is_free = drains[pixel][axis], -blocked[pixel]
+                    rest_ends_well = is_free if graph.sink[pixel] else drains[pixel][1 - axis]
+                    for stop in [[]] if NONE in sides else [[blocked[beside]] for beside in sides]:
+                        program.add_rule([head], [rest_ends_well, *stop])
+                    for beside in sides:
+                        if beside != NONE:
+                            program.add_rule([head], [drains[beside][axis], is_free])
+                    program.add_rule([], [is_free, -head])
+
+    def add(self, clauses: Clauses) -> None:
+        with self._solver.backend() as program:
+            for clause in clauses.rows():
+                self._control.check()
+                program.add_rule([], [-self._blocked[term] if term >= 0 else self._blocked[~term] for term in clause])
+
+    def solve(self, best: Ids | None, on_bound: Callable[[int], None], max_conflicts: int | None = None) -> Ids | None:
+        found: list[Ids] = []
+
+        def keep(model: clingo.Model) -> None:
+            found[:] = [self._allowed[[model.is_true(self._blocked[pixel]) for pixel in self._allowed]]]
+
+        settings: Any = self._solver.configuration.solve
+        settings.solve_limit = "umax" if max_conflicts is None else str(min(max_conflicts, 2**31))
+        with self._control.interruptible(self._solver.interrupt):
+            outcome = self._solver.solve(on_model=keep, on_unsat=lambda bounds: on_bound(sum(bounds)))
+        if not outcome.exhausted and not (found and not self._cost[found[0]].any()):
+            raise OutOfEffort
+        return found[0] if found else None
+
+
+def master(graph: PixelGraph, control: Control) -> Master:
+    return AspMaster(graph, control)

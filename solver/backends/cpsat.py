@@ -1,0 +1,32 @@
+"""The `cpsat` back end: CP-SAT from OR-Tools."""
+
+import numpy as np
+from ortools.sat.python import cp_model
+
+from tiltdrain.solver.backends.master import Master, PresolvedMaster
+from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.control import Control
+from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
+
+
+def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
+    model = cp_model.CpModel()
+    chosen = [model.new_bool_var("") for _ in cost]
+    for clause in clauses.rows():
+        model.proto.constraints.add().bool_or.literals.extend(clause)  # CP-SAT writes a negation as we do
+    model.minimize(cp_model.LinearExpr.weighted_sum(chosen, cost.tolist()))
+    solver = cp_model.CpSolver()
+    solver.parameters.num_workers = 1
+    solver.parameters.linearization_level = 2  # puts the clauses into the LP, whose bound is nearly tight
+    solver.parameters.catch_sigint_signal = False
+    with control.interruptible(solver.stop_search):
+        status = solver.solve(model)
+    if status == cp_model.INFEASIBLE:
+        return None
+    if status != cp_model.OPTIMAL:
+        raise RuntimeError(f"CP-SAT ended with the status {solver.status_name(status)}")
+    return np.flatnonzero([solver.value(variable) for variable in chosen]).astype(np.int32)
+
+
+def master(graph: PixelGraph, control: Control) -> Master:
+    return PresolvedMaster(minimise, graph.cost, control)

@@ -1,0 +1,29 @@
+"""The back ends by name. Each loads its library only when it is used."""
+
+from __future__ import annotations
+
+import importlib
+from collections.abc import Callable
+from typing import TYPE_CHECKING
+
+from tiltdrain.solver.control import Control
+from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.pixel_graph import PixelGraph
+
+if TYPE_CHECKING:
+    from tiltdrain.solver.backends.master import Master
+
+BACKENDS = ("auto", "sat", "ilp", "cpsat", "asp")
+
+
+def require_backend(name: str) -> None:
+    if name not in BACKENDS:
+        raise InputError(f"unknown back end {name!r:.40}; use one of {', '.join(BACKENDS)}")
+
+
+def backend_named(name: str) -> Callable[[PixelGraph, Control], Master]:
+    """Each back end is the module of its name, with a function `master`."""
+    factory: Callable[[PixelGraph, Control], Master] = importlib.import_module(
+        f"tiltdrain.solver.backends.{name}"
+    ).master
+    return factory

@@ -1,0 +1,99 @@
+"""The `sat` back end: core-guided MaxSAT (RC2 from python-sat), which keeps its cores from round to round."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+import numpy as np
+from pysat.examples.rc2 import RC2
+from pysat.formula import WCNF
+from pysat.solvers import Solver
+
+from tiltdrain.solver.backends.master import Master
+from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.control import Control, OutOfEffort
+from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
+
+GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
+CONFLICTS_PER_CALL = 5  # what handling a core costs, counted in conflicts
+
+
+class _MaxSat(RC2):  # type: ignore[misc]
+    """RC2 takes an unfinished SAT call for one that found a core. This one gives up instead."""
+
+    def __init__(self, formula: WCNF, control: Control, max_conflicts: int | None = None) -> None:
+        super().__init__(formula, solver=GLUCOSE)
+        self._control, self._max_conflicts = control, max_conflicts
+        self._on_bound: Callable[[int], None] = lambda bound: None
+
+    def _call_oracle(self, assumptions: Sequence[int] = (), expect_interrupt: bool = True) -> Any:
+        self._on_bound(self.cost)
+        self._control.check()
+        if self._max_conflicts is not None:
+            self._max_conflicts -= CONFLICTS_PER_CALL
+            if (left := self._max_conflicts - self.oracle.accum_stats()["conflicts"]) <= 0:
+                raise OutOfEffort
+            self.oracle.conf_budget(left)
+        answer = self.oracle.solve_limited(assumptions=assumptions, expect_interrupt=True)
+        if answer is None:
+            self._control.check()
+            raise OutOfEffort
+        return answer
+
+    def cheapest(self, on_bound: Callable[[int], None]) -> Ids | None:
+        self._on_bound = on_bound
+        with self._control.interruptible(self.oracle.interrupt):
+            model = self.compute()
+        return None if model is None else np.array([literal - 1 for literal in model if literal > 0], np.int32)
+
+
+class SatMaster:
+    cuts_suffice = True
+
+    def __init__(self, cost: Costs, control: Control) -> None:
+        self._cost, self._control = cost, control
+        self._solver = _MaxSat(WCNF(), control)
+        self._is_known = np.zeros(len(cost), np.bool_)
+
+    def add(self, clauses: Clauses) -> None:
+        # Short clauses first: the solver's first cores follow the order of its soft literals.
+        for clause in sorted(_as_dimacs(clauses), key=len):
+            self._control.check()
+            for variable in map(abs, clause):
+                if not self._is_known[variable - 1]:
+                    self._is_known[variable - 1] = True
+                    self._solver.add_clause([-variable], weight=int(self._cost[variable - 1]))
+            self._solver.add_clause(clause)
+
+    def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
+        return self._solver.cheapest(on_bound)
+
+
+def minimise(clauses: Clauses, cost: Costs, control: Control, max_conflicts: int | None = None) -> Ids | None:
+    formula = WCNF()
+    formula.nv, formula.hard = len(cost), _as_dimacs(clauses)
+    shortest_first = clauses.pixels()[np.argsort(np.repeat(clauses.lengths, clauses.lengths), kind="stable")]
+    for number in dict.fromkeys(shortest_first.tolist()):
+        if cost[number]:
+            formula.append([-number - 1], weight=int(cost[number]))
+    with _MaxSat(formula, control, max_conflicts) as solver:
+        chosen: Ids | None = solver.cheapest(lambda bound: None)
+    return chosen
+
+
+def conflicting(clauses: Clauses, control: Control) -> list[int]:
+    """The numbers of some clauses that contradict each other; none if all can be satisfied."""
+    first = int(clauses.pixels().max(initial=0)) + 2
+    switches = range(first, first + clauses.size)
+    with Solver(name=GLUCOSE) as solver, control.interruptible(solver.interrupt):
+        for switch, clause in zip(switches, _as_dimacs(clauses), strict=True):
+            solver.add_clause([-switch, *clause])
+        solver.solve_limited(list(switches), expect_interrupt=True)
+        return [switch - first for switch in solver.get_core() or []]
+
+
+def _as_dimacs(clauses: Clauses) -> list[list[int]]:
+    return clauses._replace(literals=clauses.literals + (clauses.literals >= 0)).rows()
+
+
+def master(graph: PixelGraph, control: Control) -> Master:
+    return SatMaster(graph.cost, control)

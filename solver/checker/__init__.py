@@ -1,0 +1,1 @@
+"""Reading and checking certificates. Nothing here imports the search."""

@@ -1,0 +1,94 @@
+"""Derives a cut again from the board. Each rule supposes that the cut is false, and finds a contradiction."""
+
+from functools import cached_property
+
+import numpy as np
+from scipy import ndimage
+from scipy.sparse import csr_array
+from scipy.sparse.csgraph import breadth_first_order
+
+from tiltdrain.solver.checker.format import Cut
+from tiltdrain.solver.checker.parts import MAIN, NOWHERE, Parts, lattice_of, places_in
+from tiltdrain.solver.checker.terms import Numbers, Terms
+from tiltdrain.tilt.board import Mask
+
+UNKNOWN, FREE, BLOCKED = range(3)
+
+
+class CutRules:
+    """The rules in force on one part. A state, 2 * pixel + axis, is a particle that slides along that axis."""
+
+    def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool) -> None:
+        self._part, self._board = parts.part(part), terms.board
+        self._region = parts.region[self._part.cells]
+        self._rules = [self._cannot_drain] if terms.full_tilt else []
+        if terms.connected and part == MAIN:
+            self._rules.append(self._falls_apart)
+        if terms.no_new_holes and not is_split:
+            self._rules.append(self._floats)
+        # The last entry answers for NOWHERE: a wall blocks as an obstacle does.
+        self._known = np.append(np.where(self._part.stays_free, FREE, UNKNOWN), BLOCKED).astype(np.uint8)
+        self._arcs = self._arcs_from(np.arange(len(self._region)))
+        self._ones, self._starts = np.ones(self._arcs.size), np.arange(0, self._arcs.size + 1, 3, dtype=np.int32)
+
+    def derives(self, cut: Cut) -> bool:
+        groups = np.array([cut.witness]), cut.some_blocked, cut.some_free
+        (witness,), free, blocked = (places_in(self._part.cells, cells) for cells in groups)
+        named = np.append(free, blocked)
+        if witness == NOWHERE or (named == NOWHERE).any():
+            return False
+        around = np.append(named, self._part.neighbours[named])
+        around = around[around != NOWHERE]
+        before = self._known[named], self._arcs[around]
+        self._known[free], self._known[blocked] = FREE, BLOCKED
+        self._arcs[around] = self._arcs_from(around)
+        holds = any(rule(int(witness)) for rule in self._rules)
+        self._known[named], self._arcs[around] = before
+        return holds
+
+    def _arcs_from(self, pixels: Numbers) -> np.ndarray:
+        """For each state: on to either side, and the turn if it may stop. An arc that is barred leads to itself."""
+        beside, states = self._part.neighbours[pixels], 2 * pixels[:, None, None] + np.arange(2)[:, None]
+        known = self._known[beside]
+        onward = np.where(known == BLOCKED, states, 2 * beside + states % 2)
+        turn = np.where((known == FREE).all(axis=2, keepdims=True), states, states ^ 1)
+        return np.concatenate([onward, turn], axis=2, dtype=np.int32)
+
+    def _reached(self, arcs: np.ndarray, start: int) -> Numbers:
+        graph = csr_array((self._ones, arcs.ravel(), self._starts), shape=(len(self._starts) - 1,) * 2)
+        return np.asarray(breadth_first_order(graph, start, return_predecessors=False), np.int64)
+
+    def _cannot_drain(self, witness: int) -> bool:
+        """The witness is free, yet its particle never rests on a sink, even if it stops wherever it might."""
+        if self._known[witness] != FREE or self._part.sink[witness]:
+            return False
+        turn = self._arcs[witness, 0, 2]
+        self._arcs[witness, 0, 2] = 2 * witness + 1  # it starts at rest
+        states = self._reached(self._arcs, 2 * witness)
+        self._arcs[witness, 0, 2] = turn
+        at_sinks = states[self._part.sink[states // 2]]
+        return bool((self._arcs[at_sinks // 2, at_sinks % 2, 2] == at_sinks).all())
+
+    def _falls_apart(self, witness: int) -> bool:
+        """The witness is free, and the obstacles part it from another free pixel of its region."""
+        arcs = self._arcs.copy()
+        arcs[..., 2] = np.arange(2 * len(arcs)).reshape(-1, 2) ^ 1
+        is_cut_off = (self._known[:-1] == FREE) & (self._region == self._region[witness])
+        is_cut_off[self._reached(arcs, 2 * witness) // 2] = False
+        return bool(self._known[witness] == FREE and is_cut_off.any())
+
+    def _floats(self, witness: int) -> bool:
+        """The witness holds an obstacle, and free pixels part it from every wall, corners counted."""
+        may_block = np.zeros(self._board.free.shape, np.bool_)
+        may_block.ravel()[self._part.cells] = self._known[:-1] != FREE
+        cluster = ndimage.label(may_block, np.ones((3, 3)))[0].ravel()
+        is_held = cluster[self._part.cells[witness]] in cluster[self._touches_wall]
+        return bool(self._known[witness] == BLOCKED and not is_held)
+
+    @cached_property
+    def _touches_wall(self) -> Mask:
+        """A corner is clear of walls if four links surround it."""
+        lattice = np.pad(lattice_of(self._board), 1)
+        clear = lattice[:-2:2, 1::2] & lattice[2::2, 1::2] & lattice[1::2, :-2:2] & lattice[1::2, 2::2]
+        touches: Mask = ~(clear[:-1, :-1] & clear[:-1, 1:] & clear[1:, :-1] & clear[1:, 1:]).ravel()
+        return touches

@@ -1,0 +1,32 @@
+"""What a search has found so far, in the board's terms: pixels are flat cell indices here."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from tiltdrain.solver.clauses import Cuts
+from tiltdrain.tilt.pixel_graph import Ids
+
+
+class PartProof(NamedTuple):
+    """The cuts of one part. A leaf's literal, its top, stands for filling the pendant."""
+
+    link: tuple[int, int] | None  # the pixel outside, and the pendant's top; None for the main part
+    bound: int  # on the cost of draining the part and all that hangs on it; regions without a sink come on top
+    cuts: Cuts
+    cuts_suffice: bool  # if not, clingo took part, and the cuts may fall short of the bound
+
+
+@dataclass
+class Findings:
+    """One thread writes each field whole, so another may read it at any time."""
+
+    bound: int = 0
+    best: tuple[int, Ids] | None = None  # cost and obstacles
+    undrainable: Ids | None = None  # if there is no solution: pixels that cannot all be made to drain
+    sinkless: int = 0  # pixels in regions without a sink
+    is_split: bool = False  # whether pendants were solved apart
+    proofs: list[PartProof] = field(default_factory=list)  # inner parts first; set when the search ends
+
+    def offer(self, cost: int, obstacles: Ids) -> None:
+        if self.best is None or cost < self.best[0]:
+            self.best = cost, obstacles

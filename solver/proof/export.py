@@ -1,0 +1,95 @@
+"""A certificate's cuts as one model for the whole board, in WCNF or LP form. Every solution satisfies it."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltdrain.solver.checker.format import Certificate
+from tiltdrain.solver.checker.parts import MAIN, NOWHERE, Parts, cost_by_group
+from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, Terms
+from tiltdrain.tilt.cells import pixels_at
+
+TITLE = "tiltdrain model, version 1. No placement of obstacles costs less than its optimum."
+SINKLESS = 1  # the variable for the regions without a sink; a true variable stands in for a constant
+TERMS_A_LINE = 12  # some LP readers limit the length of a line
+
+
+class Model(NamedTuple):
+    """Variables count from 1, and a negative literal is a negation."""
+
+    meanings: list[str]
+    costs: list[int]
+    clauses: list[list[int]]
+
+
+def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
+    """A pendant's top is true if the pendant is filled. Then its own cuts are waived, and all within it is true."""
+    rows = [parts.tops[crossing] for crossing in parts.crossings()]
+    for claim in certificate.claims:
+        waiver = np.array([] if claim.top is None else [claim.top], np.int64)
+        rows += [np.concatenate([cut.some_blocked, waiver, ~cut.some_free]) for cut in claim.cuts]
+    is_named = np.zeros(len(terms.cost), np.bool_)
+    for row in rows:
+        is_named[np.maximum(row, ~row)] = True
+    cells = np.flatnonzero(is_named)
+    variable = np.where(is_named, np.cumsum(is_named) + SINKLESS, 0)
+    clauses = [[SINKLESS], *((variable[np.maximum(row, ~row)] * np.where(row < 0, -1, 1)).tolist() for row in rows)]
+
+    around = _variables_around(parts, variable)
+    owners = parts.owner[cells]
+    is_top = parts.tops[owners] == cells
+    outer = around[np.where(is_top, parts.parents[owners], owners)]
+    clauses += np.column_stack([-outer, variable[cells]])[outer > 0].tolist()
+
+    payer = np.where(is_named, variable, np.where(parts.owner == NOWHERE, SINKLESS, around[parts.owner]))
+    is_pixel = terms.board.free.ravel()
+    costs = cost_by_group(payer[is_pixel], terms.cost[is_pixel], len(cells) + 2)[1:]
+    clauses += [[-1 - number] for number in np.flatnonzero(costs >= FORBIDDEN).tolist()]
+    meanings = [
+        f"{x},{y} and all behind it are filled" if top else f"{x},{y} holds an obstacle"
+        for (x, y), top in zip(pixels_at(terms.board, cells), is_top.tolist(), strict=True)
+    ]
+    # Not every reader takes an empty clause.
+    clauses = [clause or [-SINKLESS] for clause in clauses]
+    return Model(["regions without a sink are filled", *meanings], (costs % FORBIDDEN).tolist(), clauses)
+
+
+def _variables_around(parts: Parts, variable: Numbers) -> Numbers:
+    """For each part, the variable of the innermost pendant that holds it and has one; else 0."""
+    around, parents = variable[parts.tops].tolist(), parts.parents.tolist()
+    around[MAIN] = 0
+    for part in range(MAIN + 1, len(around)):
+        around[part] = around[part] or around[parents[part]]
+    return np.array(around)
+
+
+def wcnf_text(model: Model) -> str:
+    soft = [f"{cost} -{number} 0" for number, cost in enumerate(model.costs, 1) if cost]
+    top = sum(model.costs) + 1
+    hard = [f"{top} {' '.join(map(str, clause))} 0" for clause in model.clauses]
+    legend = [f"c {number}: {meaning}" for number, meaning in enumerate(model.meanings, 1)]
+    return "\n".join(
+        [f"c {TITLE}", *legend, f"p wcnf {len(model.costs)} {len(hard) + len(soft)} {top}", *hard, *soft, ""]
+    )
+
+
+def lp_text(model: Model) -> str:
+    lines = [f"\\ {TITLE}", *(f"\\ x{number}: {meaning}" for number, meaning in enumerate(model.meanings, 1))]
+    lines += ["Minimize", " cost: " + _wrapped(f"+ {cost} x{number}" for number, cost in enumerate(model.costs, 1))]
+    lines.append("Subject To")
+    for number, clause in enumerate(model.clauses, 1):
+        signs = dict.fromkeys(clause)  # a variable may stand only once in a row
+        if not any(-literal in signs for literal in signs):
+            row = _wrapped(f"+ x{literal}" if literal > 0 else f"- x{-literal}" for literal in signs)
+            lines.append(f" c{number}: {row} >= {1 - sum(literal < 0 for literal in signs)}")
+    lines += ["Binary", " " + _wrapped(f"x{number + 1}" for number in range(len(model.costs))), "End", ""]
+    return "\n".join(lines)
+
+
+def _wrapped(terms: Iterable[str]) -> str:
+    words = list(terms)
+    return "\n   ".join(" ".join(words[start : start + TERMS_A_LINE]) for start in range(0, len(words), TERMS_A_LINE))
+
+
+WRITERS: dict[str, Callable[[Model], str]] = {".wcnf": wcnf_text, ".lp": lp_text}

@@ -1,0 +1,103 @@
+"""The real tasks, through the runner, against the functions they stand for."""
+
+import json
+import subprocess
+import sys
+
+import pytest
+
+import tiltdrain
+from tests.support.job_helpers import eventually, finished, hard_board
+from tiltdrain.jobs.job import JobSpec
+from tiltdrain.jobs.runner import Runner
+from tiltdrain.jobs.store import Store
+from tiltdrain.solver.backends.registry import BACKENDS
+
+# At scale 3 the approximation places 4 obstacles here, and 1 is enough.
+TIGHT = {"board": {"version": 1, "rows": ["...#..", "#....#", "......", "#....#", "##..S."]}}
+
+LOADED_AFTER_REHEARSAL = """
+import json, sys, tiltdrain
+from tiltdrain.formats.boards.json_board import board_to_json
+from tiltdrain.jobs.job import JobSpec
+from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
+
+def loaded():
+    ours = [module for name, module in sys.modules.items() if name.startswith("tiltdrain")]
+    values = [value for module in ours for value in vars(module).values()]
+    compiled = {f"{f.__name__}{types}" for f in values if type(f).__name__ == "CPUDispatcher" for types in f.signatures}
+    return {module.__name__ for module in ours} | {name.split(".")[0] for name in sys.modules} | compiled
+
+boards = [board_to_json(tiltdrain.generate(family, 21)) for family in ("maze", "polyomino", "cave")]
+late = set()
+for task, options in (("approx", {"scale": 3, "improve": True}), ("solve", {"threads": 1})):
+    rehearse(rehearsal(JobSpec(task, {}, options)))
+    before = loaded()
+    for board in boards:
+        perform(JobSpec(task, {"board": board}, options, time_limit=0.5), Control())
+    late |= loaded() - before
+print(json.dumps(sorted(late)))
+"""
+
+
+@pytest.fixture(scope="module")
+def runner(tmp_path_factory):
+    with Store(tmp_path_factory.mktemp("tasks") / "jobs.db") as store, Runner(store, workers=1) as runner:
+        yield runner
+
+
+def ended(runner, task, given, **options):
+    return finished(runner.store, runner.submit(JobSpec(task, given, options, time_limit=60)))
+
+
+def test_check_sinks_and_approx(runner):
+    assert ended(runner, "check", TIGHT).result["drainable"] is False
+    assert ended(runner, "check", TIGHT, model="S1").result["drainable"] is True
+    assert ended(runner, "sinks", TIGHT).result["sinks"] is None
+    assert ended(runner, "approx", TIGHT, scale=3).result["objective"] == 4
+
+
+@pytest.mark.parametrize("backend", BACKENDS)
+def test_every_back_end_solves_in_a_fork_of_one_template(runner, backend):
+    result = ended(runner, "solve", TIGHT, scale=3, backend=backend).result
+    assert (result["status"], result["objective"]) == ("optimal", 1)
+
+
+def test_costs_and_keep_out_reach_the_solver(runner):
+    rows = TIGHT["board"]["rows"]
+    everywhere = [[x, y] for y, row in enumerate(rows) for x, cell in enumerate(row) if cell != "#"]
+    unit = ended(runner, "solve", TIGHT).result["objective"]
+    assert ended(runner, "solve", TIGHT, costs=[[7] * 6] * 5).result["objective"] == 7 * unit > 0
+    assert ended(runner, "solve", TIGHT, keep_out=everywhere).result["status"] == "infeasible"
+    assert ended(runner, "solve", TIGHT, costs=[[1], [1, 2]]).failure == "input"
+
+
+def test_reduce_solve_and_plan_chain(runner):
+    reduced = ended(runner, "reduce", {"cnf": "p cnf 2 3\n1 2 0\n-1 2 0\n1 -2 0\n"}).result
+    board = {"board": reduced["board"]}
+    solution = ended(runner, "solve", board).result
+    assert solution["objective"] == reduced["budget"] == 2
+    moves = ended(runner, "plan", board | {"solution": solution}).result["moves"]
+    assert moves and set(moves) <= set("LRUD")
+
+
+def test_bad_input_and_warnings_come_back_in_words(runner):
+    job = ended(runner, "solve", {"board": {"version": 1, "rows": ["..."]}})
+    assert job.failure == "input" and "no sink" in job.error
+    job = ended(runner, "solve", {"board": {"version": 1, "rows": ["S#."]}})
+    assert job.result["obstacles"] == [[2, 0]] and "without a sink" in job.details["warnings"][0]
+
+
+def test_a_cancelled_solve_keeps_a_solution_that_drains(runner):
+    board = tiltdrain.parse(hard_board())
+    job_id = runner.submit(JobSpec("solve", {"board": hard_board()}, {"threads": 1}, time_limit=60))
+    first = eventually(lambda: runner.store.get(job_id).result)
+    runner.store.cancel(job_id)
+    job = finished(runner.store, job_id)
+    assert job.state == "cancelled" and job.result["objective"] <= first["objective"]
+    assert tiltdrain.check(board.with_obstacles(job.result["obstacles"])).drainable
+
+
+def test_a_rehearsal_loads_all_that_a_measured_run_needs():
+    done = subprocess.run([sys.executable, "-c", LOADED_AFTER_REHEARSAL], capture_output=True, text=True, check=True)
+    assert json.loads(done.stdout) == []

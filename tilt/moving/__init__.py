@@ -1,0 +1,1 @@
+"""Models, simulation, plans and reachability."""

@@ -1,0 +1,1 @@
+"""Boards given by their boundary, and the sweep."""

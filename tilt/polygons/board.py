@@ -1,0 +1,127 @@
+"""A board given by its boundary. It makes pixels only for those who ask."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+
+import numpy as np
+
+from tiltdrain.tilt.board import Board, Grids, Pixel, Wall, as_pixel, require_size
+from tiltdrain.tilt.cells import pixels_at
+from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.polygons.outline import Outline, outline_of_mask, outline_through
+from tiltdrain.tilt.polygons.rings import vertical_side_ends
+from tiltdrain.tilt.polygons.sweep import Ints
+
+
+class PolygonBoard(Board):
+    """The pixels inside axis-parallel rings, by the even-odd rule.
+
+    Each ring lists its corners [x, y] in order, in either direction. Rings may touch, overlap and cross.
+    Pixel [x, y] is the unit square from (x, y) to (x + 1, y + 1).
+    """
+
+    _outline: Outline
+    _sink_cells: Ints
+
+    def __init__(self, rings: Iterable[Sequence[Sequence[int]]], sinks: Iterable[Sequence[int]] = ()) -> None:
+        self._enclose(outline_through(vertical_side_ends(rings)), sinks)
+
+    def _enclose(self, outline: Outline, sinks: Iterable[Sequence[int]]) -> None:
+        self._outline, self._origin = outline, outline.origin
+        (left, top), width, height = self.origin, self.width, self.height
+        cells = set()
+        for sink in sinks:
+            x, y = as_pixel(sink, "sink")
+            if not (0 <= x - left < width and 0 <= y - top < height):
+                raise InputError(
+                    f"sink {x},{y} is off the board, where x runs from {left} to {left + width - 1} "
+                    f"and y from {top} to {top + height - 1}"
+                )
+            cells.add((y - top) * width + x - left)
+        self._sink_cells = np.array(sorted(cells), np.int64)
+        if cells:
+            ys, xs = np.divmod(self._sink_cells, width)
+            for x, y in pixels_at(self, self._sink_cells[~outline.contains(xs, ys)]):
+                raise InputError(f"sink {x},{y} is on a wall: it lies outside the boundary or in a hole")
+
+    @cached_property
+    def _grids(self) -> Grids:
+        try:
+            require_size(self.width, self.height, "the polygon's bounding box")
+        except TooLargeError as error:
+            raise TooLargeError(
+                f"this needs pixels, and the polygon is too large for that: {error}. "
+                "check, sinks and approx work on the boundary alone"
+            ) from None
+        free = self._outline.to_mask()
+        sink, empty = np.zeros_like(free), np.zeros_like(free)
+        sink.ravel()[self._sink_cells] = True
+        self._adopt(Grids(free, sink, empty, empty, empty, empty), self.origin)
+        return self._stored
+
+    @property
+    def rings(self) -> list[list[Pixel]]:
+        """The boundary in its plain form: see `boundary_of`."""
+        return self._outline.rings()
+
+    @property
+    def width(self) -> int:
+        return self._outline.width
+
+    @property
+    def height(self) -> int:
+        return self._outline.height
+
+    @property
+    def sinks(self) -> list[Pixel]:
+        return pixels_at(self, self._sink_cells)
+
+    @property
+    def particles(self) -> list[Pixel]:
+        return []
+
+    @property
+    def obstacles(self) -> list[Pixel]:
+        return []
+
+    @property
+    def walls(self) -> list[Wall]:
+        return []
+
+    def with_sinks(self, sinks: Iterable[Sequence[int]]) -> PolygonBoard:
+        return polygon_from_outline(self._outline, sinks)
+
+    def _has_sink(self) -> bool:
+        return len(self._sink_cells) > 0
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Board):
+            return NotImplemented
+        if (self.origin, self.width, self.height, self.sinks) != (other.origin, other.width, other.height, other.sinks):
+            return False
+        if isinstance(other, PolygonBoard):
+            return all(map(np.array_equal, self._outline.vertical, other._outline.vertical))
+        return super().__eq__(other)
+
+    __hash__ = Board.__hash__
+
+
+def polygon_from_outline(outline: Outline, sinks: Iterable[Sequence[int]]) -> PolygonBoard:
+    board = PolygonBoard.__new__(PolygonBoard)
+    board._enclose(outline, sinks)
+    return board
+
+
+def outline_of(board: PolygonBoard) -> Outline:
+    return board._outline
+
+
+def boundary_of(board: Board) -> list[list[Pixel]]:
+    """The rings around a board's pixels; thin walls are no part of them.
+
+    No ring crosses another or touches itself. With y pointing down, a ring runs clockwise around a region and
+    anticlockwise around a hole.
+    """
+    return board.rings if isinstance(board, PolygonBoard) else outline_of_mask(board.free, board.origin).rings()
