@@ -14,11 +14,12 @@ if TYPE_CHECKING:
 
 _SHAPES = {
     "polyomino": organic.polyomino,
+    "noise": organic.noise,
     "cave": organic.cave,
     "vessel": organic.vessel,
     "rooms": grid.rooms,
 }
-_MAZES = {"maze": grid.maze, "braided": grid.braided}
+_MAZES = {"maze": grid.maze, "braided": grid.braided, "looped": grid.looped}
 _FORMULAS = ("random-formula", "planted-formula")
 FAMILIES = (*_SHAPES, *_MAZES, "tight", *_FORMULAS)
 _HOPELESS_VARIABLES = 10_000  # refused at once; below it, the layout decides
@@ -63,6 +64,6 @@ def _checked(family: str, size: int, seed: int, corridor: int | None) -> tuple[i
         raise InputError(f"there is no family {family!r}; choose from {', '.join(FAMILIES)}")
     if corridor is not None:
         if family not in _MAZES:
-            raise InputError(f"only {' and '.join(_MAZES)} take a corridor width, and {family} does not")
+            raise InputError(f"only the mazes ({', '.join(_MAZES)}) take a corridor width, and {family} does not")
         whole_number(corridor, "the corridor width", least=1)
     return whole_number(size, "the size", least=1), whole_number(seed, "the seed")

@@ -9,6 +9,7 @@ from tiltdrain.tilt.families.organic import Random
 
 _PLOT_SIDE = 11  # the least room for a room and the wall around it
 _EXTRA_DOORS = 0.2
+_OPENED_WALLS = 0.1
 
 # At scale 3 one obstacle drains this, while its arborescence has two inverse edges. It leaves by the neck, onto a
 # corridor that leads to the sink; the wall to the left and above parts it from the next copy.
@@ -69,6 +70,14 @@ def braided(size: int, random: Random, corridor: int = 1) -> Mask:
     choice = (closed * (1 + random.random_sample(closed.shape))).argmax(axis=0)
     for direction, (links, dx, dy) in enumerate([(right, 0, 0), (down, 0, 0), (right, -1, 0), (down, 0, -1)]):
         links[ys[choice == direction] + dy, xs[choice == direction] + dx] = True
+    return _carved(right, down, size, corridor)
+
+
+def looped(size: int, random: Random, corridor: int = 1) -> Mask:
+    """A maze in which some walls between cells are opened at random, so that it has both loops and dead ends."""
+    right, down = _spanning_tree(_maze_side(size, corridor), random)
+    for inner in (right[:, :-1], down[:-1]):
+        inner |= random.random_sample(inner.shape) < _OPENED_WALLS
     return _carved(right, down, size, corridor)
 
 

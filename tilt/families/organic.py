@@ -11,6 +11,7 @@ from tiltdrain.tilt.board import Board, Mask
 Random: TypeAlias = np.random.RandomState
 
 _POLYOMINO_DENSITY = 0.72  # well above the percolation threshold, 0.593, so one region spans the square
+_NOISE_DENSITY = 0.6  # just above that threshold, so the region hangs together by bottlenecks
 _CAVE_DENSITY = 0.62
 _SMALLEST_TISSUE = 9  # a patch with no side this long gets no further branch
 
@@ -30,20 +31,29 @@ def rooted(free: Mask) -> Board:
     return Board(free, [(x, y)])
 
 
+def _scattered(size: int, random: Random, density: float) -> Mask:
+    """Each cell is free with this probability, and at least one is."""
+    draws = random.randint(0, 2**16, (size, size), np.uint16)
+    return draws <= max(int(density * 2**16), int(draws.min()))
+
+
 def polyomino(size: int, random: Random) -> Mask:
-    noise = random.randint(0, 2**16, (size, size), np.uint16)
-    return noise <= max(int(_POLYOMINO_DENSITY * 2**16), int(noise.min()))
+    return _scattered(size, random, _POLYOMINO_DENSITY)
+
+
+def noise(size: int, random: Random) -> Mask:
+    return _scattered(size, random, _NOISE_DENSITY)
 
 
 def cave(size: int, random: Random) -> Mask:
     """Blurred noise below a level. The sums are integers, so every machine gets the same cave."""
     passes = 4
-    noise = random.randint(0, 256, (size + 2 * passes, size + 2 * passes), np.uint8).astype(np.int32)
+    field = random.randint(0, 256, (size + 2 * passes, size + 2 * passes), np.uint8).astype(np.int32)
     for _ in range(passes):
-        noise = noise[:-2] + noise[1:-1] + noise[2:]
-        noise = noise[:, :-2] + noise[:, 1:-1] + noise[:, 2:]
-    rank = int(_CAVE_DENSITY * noise.size)
-    return np.asarray(noise <= np.partition(noise, rank, axis=None)[rank])
+        field = field[:-2] + field[1:-1] + field[2:]
+        field = field[:, :-2] + field[:, 1:-1] + field[:, 2:]
+    rank = int(_CAVE_DENSITY * field.size)
+    return np.asarray(field <= np.partition(field, rank, axis=None)[rank])
 
 
 def vessel(size: int, random: Random) -> Mask:

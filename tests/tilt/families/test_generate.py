@@ -29,6 +29,8 @@ FINGERPRINTS = {
     "maze": "78dbd75f04",
     "braided": "db1576a985",
     "tight": "9f47953e4f",
+    "looped": "b64430ec0d",
+    "noise": "72fb8e101a",
 }
 
 
@@ -45,6 +47,12 @@ def test_a_maze_is_a_tree_and_a_braided_one_has_no_dead_end(seed):
     assert nx.is_tree(maze)
     assert all((x, y) in maze for x in range(0, 21, 2) for y in range(0, 21, 2))
     assert min(degree for _, degree in braided.degree) == 2
+
+
+def test_a_looped_maze_is_the_maze_with_a_tenth_of_its_walls_opened():
+    maze, looped = (tiltdrain.generate(family, 201, seed=4).free for family in ("maze", "looped"))
+    assert (looped >= maze).all() and not looped[1::2, 1::2].any()
+    assert 900 < looped.sum() - maze.sum() < 1100  # of 100 * 100 walls
 
 
 def test_wide_corridors_stretch_the_same_maze():
