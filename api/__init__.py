@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from tiltdrain.tilt.display import Displayable as _Displayable
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.version import __version__ as __version__
 
 # Loaded on first use, so that a command pays only for what it runs.
 _HOMES = {
@@ -118,7 +119,7 @@ __all__ = [
 
 
 def __dir__() -> list[str]:
-    return __all__
+    return [*__all__, "__version__"]
 
 
 def _notebook_svg(subject: Any) -> str | None:

@@ -10,6 +10,7 @@ from typer.core import TyperGroup
 
 from tiltdrain.cli.output import PIPE_CLOSED, discard_output
 from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.version import __version__
 
 # Each is the function of that name in the module of that name, imported only when it is needed.
 COMMANDS = (
@@ -60,9 +61,7 @@ app = typer.Typer(
 
 def _show_version(asked: bool) -> None:
     if asked:
-        from importlib.metadata import version
-
-        print(f"tiltdrain {version('tiltdrain')}")
+        print(f"tiltdrain {__version__}")
         raise typer.Exit
 
 

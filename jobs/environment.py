@@ -13,9 +13,10 @@ from pathlib import Path
 import psutil
 
 from tiltdrain.jobs.job import Json
+from tiltdrain.tilt.version import __version__
 
 MB = 1 << 20
-PACKAGES = ("tiltdrain", "numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo")
+PACKAGES = ("numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo", "highspy")
 _ANSWERING_PARTS = ("tilt", "heuristic", "approx", "solver")
 
 
@@ -28,6 +29,7 @@ def environment() -> Json:
     return {
         "versions": {
             "python": platform.python_version(),
+            "tiltdrain": __version__,
             **{name: version(name) for name in PACKAGES},
             "code": _code_digest(),
         },
