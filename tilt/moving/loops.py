@@ -1,7 +1,5 @@
 """The compiled loops that move particles. A configuration is a list of pixel numbers, so a move costs time only for
 the particles, however large the board.
-
-They share one file because numba's cache notices changes to a function's own file only.
 """
 
 from typing import NamedTuple, TypeAlias
