@@ -8,6 +8,7 @@ from collections.abc import Callable, Iterable, Sequence
 from numpy.typing import ArrayLike
 
 from tiltdrain.solver.backends.registry import require_backend
+from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.problem import pose
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.run import warm_up as warm_up
@@ -58,16 +59,8 @@ def solve(
         from tiltdrain._proof_files import ProofFiles
 
         proof_files = ProofFiles(certificate, export, backend)
-    problem = pose(
-        board,
-        scale=scale,
-        keep_out=keep_out,
-        costs=costs,
-        connected=connected,
-        no_new_holes=no_new_holes,
-        model=model,
-        fill=fill,
-    )
+    constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
+    problem = pose(board, constraints, scale=scale, model=model, fill=fill)
     if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
         raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
     unknown = Solution(

@@ -24,7 +24,7 @@ def check(
     require_savable(output)
     report = TrapReport(board, model, fill)
     count = len(report.cells)
-    if output is not None:
+    if output:
         save(report.result(), output)
     if as_json:
         sys.stdout.writelines(report.json_pieces())

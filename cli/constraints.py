@@ -1,11 +1,15 @@
 """The options that constrain a placement, shared by `solve` and `verify`."""
 
+import functools
+from collections.abc import Callable
+from inspect import Parameter, Signature, signature
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from tiltdrain.cli.options import parse_pixel
+from tiltdrain.solver.constraints import Constraints
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.cells import pixels_in
 
@@ -36,3 +40,35 @@ def pixel_constraints(
         require_shape(board, marked, f"the keep-out mask {mask}")
         pixels += pixels_in(board, marked & board.free)
     return {"keep_out": pixels, "costs": None if costs is None else read_grid(costs)}
+
+
+def _read_constraints(
+    board: Board,
+    *,
+    keep_out: KeepOut = None,
+    keep_out_mask: KeepOutMask = None,
+    costs: Costs = None,
+    connected: Connected = False,
+    no_new_holes: NoNewHoles = False,
+) -> Constraints:
+    return Constraints(
+        **pixel_constraints(board, keep_out, keep_out_mask, costs), connected=connected, no_new_holes=no_new_holes
+    )
+
+
+def takes_constraints(command: Callable[..., None]) -> Callable[..., None]:
+    """Below `takes_board`: the flags take the place of the command's parameter `constraints`."""
+    _, *flags = signature(_read_constraints).parameters.values()
+    parameters = [
+        parameter.replace(kind=Parameter.KEYWORD_ONLY)
+        for own in signature(command, eval_str=True).parameters.values()
+        for parameter in (flags if own.name == "constraints" else [own])
+    ]
+
+    @functools.wraps(command)
+    def run(board: Board, **given: Any) -> None:
+        constraints = _read_constraints(board, **{flag.name: given.pop(flag.name) for flag in flags})
+        command(board, constraints=constraints, **given)
+
+    run.__signature__ = Signature(parameters)  # type: ignore[attr-defined]
+    return run

@@ -6,6 +6,7 @@ import typer
 import tiltdrain
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.options import AsJson
+from tiltdrain.cli.saving import write_each
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.graph_files import graph_writer
 from tiltdrain.tilt.board import Board
@@ -17,7 +18,8 @@ def graph(
     kind: Annotated[str, typer.Option("--kind", metavar="KIND", help="full, small or large.")] = "full",
     extended: Annotated[bool, typer.Option("--extended", help="Add the root, inverse edges and weights.")] = False,
     output: Annotated[
-        Path | None, typer.Option("--output", "-o", metavar="FILE", help="Write a .graphml, .dot or .json file.")
+        list[Path] | None,
+        typer.Option("--output", "-o", metavar="FILE", help="Write a .graphml, .dot or .json file. Repeatable."),
     ] = None,
     to: Annotated[
         str | None, typer.Option("--to", metavar="NAME", help="graphml, dot or json, whatever the file's name.")
@@ -28,11 +30,11 @@ def graph(
 
     Example: tiltdrain graph board.txt --kind large --extended -o board.graphml
     """
-    encode = graph_writer(to, output)
-    if output is not None:
-        require_writable(output)
+    encode = graph_writer(to, None)
+    writers = {path: graph_writer(to, path) for path in output or ()}
+    for path in writers:
+        require_writable(path)
     built = tiltdrain.tilt_graph(board, kind, extended=extended)
-    if output is not None:
-        write_atomically(output, encode(built))
-    if as_json or output is None:
+    write_each(output, lambda path: write_atomically(path, writers[path](built)))
+    if as_json or not output:
         print((graph_writer("json", None) if as_json else encode)(built), end="")

@@ -6,7 +6,6 @@ Nothing slow is imported up here, where Ctrl-C would give a traceback.
 import errno
 import gc
 import os
-import signal
 import sys
 import threading
 import warnings
@@ -22,13 +21,14 @@ from tiltdrain.cli.output import (
     tell,
     tolerate_any_encoding,
 )
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.cli.signals import interrupt_on_signals, restore_signals
+from tiltdrain.tilt.errors import InputError, naming_flags
 
 
 def main(arguments: list[str]) -> NoReturn:
     from tiltdrain.cli.commands import dispatch
 
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), naming_flags():
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")
         try:
             try:
@@ -56,36 +56,22 @@ def main(arguments: list[str]) -> NoReturn:
 def run() -> None:
     """`main` as a process of its own."""
     gc.set_threshold(200_000)  # importing makes many objects and little garbage; collecting is a fifth of a short run
-    interrupted = threading.Event()
+    received: list[int] = []
     try:
-        _watch_for_interrupt(interrupted)
+        interrupt_on_signals(received)
         tolerate_any_encoding()
         main(sys.argv[1:])
     except SystemExit as done:
         status = int(done.code or 0)
     except BaseException as error:  # a library that is interrupted while it loads raises what it likes
-        status = INTERRUPTED if interrupted.is_set() or isinstance(error, KeyboardInterrupt) else CRASHED
+        status = INTERRUPTED if received or isinstance(error, KeyboardInterrupt) else CRASHED
         if status == CRASHED:  # Python's own status would be 1, which here means "no"
             sys.excepthook(type(error), error, error.__traceback__)
-    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    restore_signals()
+    if status == INTERRUPTED and received:
+        status = 128 + received[0]  # as a shell reports that signal
     if any(thread.name.startswith("tiltdrain-search") for thread in threading.enumerate()):
         # A stopped search can still be compiling, or be inside a solver. Nothing of it is needed any more.
         os._exit(status)
     gc.freeze()
     sys.exit(status)
-
-
-def _watch_for_interrupt(interrupted: threading.Event) -> None:
-    def interrupt(*_: object) -> None:
-        interrupted.set()
-        raise KeyboardInterrupt
-
-    def unraisable(event: "sys.UnraisableHookArgs") -> None:
-        if event.exc_type is KeyboardInterrupt:  # it landed in a finaliser or a callback, which cannot pass it on
-            threading.Timer(0.01, os.kill, (os.getpid(), signal.SIGINT)).start()
-        else:
-            sys.__unraisablehook__(event)
-
-    if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
-        signal.signal(signal.SIGINT, interrupt)
-        sys.unraisablehook = unraisable

@@ -6,15 +6,21 @@ from typing import Annotated
 
 import typer
 
+from tiltdrain.cli.file_guard import Writes
+from tiltdrain.cli.saving import is_saved_as_board
 from tiltdrain.tilt.board import Pixel
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import MODEL_NAMES
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print exactly one JSON object.")]
 Output = Annotated[
-    Path | None,
+    list[Path] | None,
+    Writes(may_replace=lambda path, given: "board" if is_saved_as_board(path) else None),
     typer.Option(
-        "--output", "-o", metavar="FILE", help="Also write the result: .json, or a picture (.svg .png .pdf .tex)."
+        "--output",
+        "-o",
+        metavar="FILE",
+        help="Also write the result: .json, a picture (.svg .png .pdf .tex) or a board (.txt). Repeatable.",
     ),
 ]
 Scale = Annotated[int, typer.Option("--scale", metavar="K", help="Replace each pixel by K × K pixels first.")]

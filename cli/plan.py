@@ -11,7 +11,7 @@ from tiltdrain.cli.moving_options import Frames, Megabytes, Seconds
 from tiltdrain.cli.options import AsJson, Fill, ModelName, Seed
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
 from tiltdrain.cli.reporting import listed
-from tiltdrain.cli.saving import save
+from tiltdrain.cli.saving import save, write_each
 from tiltdrain.formats.atomic import require_writable
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.result_files import read_solution
@@ -33,8 +33,10 @@ def plan(
     time_limit: Seconds = DEFAULT_SECONDS,
     memory_limit: Megabytes = DEFAULT_MEGABYTES,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Also write the plan (.json) or animate it (.gif .svg)."),
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="Also write the plan (.json) or animate it (.gif .svg). Repeatable."
+        ),
     ] = None,
     frames: Frames = DEFAULT_FRAMES,
     as_json: AsJson = False,
@@ -44,26 +46,32 @@ def plan(
     Example: tiltdrain plan board.txt result.json -o drain.gif
     """
     require_frames(frames)
-    if output:
-        require_writable(output)
-        if not is_animation(output) and output.suffix.lower() != ".json":
-            raise InputError(f"cannot write {output}: a plan goes to .json, and its animation to .gif or .svg")
+    for path in output or ():
+        require_writable(path)
+        if not is_animation(path) and path.suffix.lower() != ".json":
+            raise InputError(f"cannot write {path}: a plan goes to .json, and its animation to .gif or .svg")
     subject = board if result is None else replace(read_solution(result), board=board)
     made = tiltdrain.plan(
         subject, fill=fill, model=model, shortest=shortest, seed=seed, time_limit=time_limit, memory_limit=memory_limit
     )
-    if as_json:
-        print_json(made.to_json())
-    else:
-        print(_summary(made))
-    if output and not is_animation(output):
-        save(made, output)
-    elif output and made.moves is not None:
-        animate(made, output, frames=frames)
-    elif output:
-        tell(f"{output} was not written: there are no moves to animate")
+    try:
+        if as_json:
+            print_json(made.to_json())
+        else:
+            print(_summary(made))
+    finally:
+        write_each(output, lambda path: _write(made, path, frames))
     if made.traps or made.reason:
         raise typer.Exit(NO if made.traps else UNDECIDED)
+
+
+def _write(made: Plan, path: Path, frames: int) -> None:
+    if not is_animation(path):
+        save(made, [path])
+    elif made.moves is not None:
+        animate(made, path, frames=frames)
+    else:
+        tell(f"{path} was not written: there are no moves to animate")
 
 
 def _summary(made: Plan) -> str:

@@ -1,6 +1,7 @@
 """The -o option of the commands that have a result: JSON, a picture, or the board with its obstacles."""
 
 import json
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -10,34 +11,49 @@ from tiltdrain.formats.pictures.files import PICTURE_FORMATS
 from tiltdrain.tilt.errors import InputError, import_extra
 
 
-def require_savable(path: Path | None) -> None:
+def is_saved_as_board(path: Path) -> bool:
+    return path.suffix[1:].lower() not in ("json", *PICTURE_FORMATS)
+
+
+def require_savable(paths: Sequence[Path] | None) -> None:
     """Call this before the work, so that no result is lost to a mistyped name."""
-    if path is None:
-        return
-    require_writable(path)
-    extension = path.suffix.lower()
-    if extension == ".pdf":
-        import_extra("matplotlib", "plot")
-    elif extension != ".json" and extension[1:] not in PICTURE_FORMATS:
-        from tiltdrain.formats.boards.registry import EXTENSIONS
+    for path in paths or ():
+        require_writable(path)
+        if path.suffix.lower() == ".pdf":
+            import_extra("matplotlib", "plot")
+        elif is_saved_as_board(path):
+            from tiltdrain.formats.boards.registry import EXTENSIONS
 
-        if extension not in EXTENSIONS:
-            raise InputError(
-                f"cannot write {path}: the extension must be .json for the result, .svg .png .pdf or .tex for a "
-                "picture, or a board format's, such as .txt"
-            )
+            if path.suffix.lower() not in EXTENSIONS:
+                raise InputError(
+                    f"cannot write {path}: the extension must be .json for the result, .svg .png .pdf or .tex for a "
+                    "picture, or a board format's, such as .txt"
+                )
 
 
-def save(result: Any, path: Path | None) -> None:
-    if path is None:
-        return
-    extension = path.suffix[1:].lower()
-    if extension == "json":
+def write_each(paths: Sequence[Path] | None, write: Callable[[Path], object]) -> None:
+    """One file that cannot be written does not cost the others. JSON goes first, as the rest can be made from it."""
+    causes = []
+    for path in sorted(paths or (), key=lambda path: path.suffix.lower() != ".json"):
+        try:
+            write(path)
+        except InputError as error:
+            causes.append(str(error))
+    if causes:
+        raise InputError("; ".join(dict.fromkeys(causes)))
+
+
+def save(result: Any, paths: Sequence[Path] | None) -> None:
+    write_each(paths, lambda path: _save(result, path))
+
+
+def _save(result: Any, path: Path) -> None:
+    if path.suffix.lower() == ".json":
         write_atomically(path, json.dumps(result.to_json()) + "\n")
-    elif extension in PICTURE_FORMATS:
-        tiltdrain.draw(result, path)
-    else:
+    elif is_saved_as_board(path):
         from tiltdrain.formats.pictures.content import content_of
 
         # The work is done by now, so what the format cannot hold is a warning and no reason to write nothing.
         tiltdrain.write(content_of(result).final_board(), path, lossy=True)
+    else:
+        tiltdrain.draw(result, path)

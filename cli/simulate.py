@@ -7,11 +7,12 @@ import typer
 import tiltdrain
 from tiltdrain import Plan, Simulation, animate
 from tiltdrain.cli.board_input import takes_board
+from tiltdrain.cli.file_guard import Writes
 from tiltdrain.cli.moving_options import Frames, Particles, with_particles
 from tiltdrain.cli.options import AsJson, Fill
 from tiltdrain.cli.output import counted, print_json, tell
 from tiltdrain.cli.reporting import show_picture
-from tiltdrain.cli.saving import require_savable, save
+from tiltdrain.cli.saving import is_saved_as_board, require_savable, save, write_each
 from tiltdrain.formats.atomic import require_writable
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.pictures.content import Content
@@ -49,12 +50,14 @@ def simulate(
     ] = None,
     particle: Particles = None,
     output: Annotated[
-        Path | None,
+        list[Path] | None,
+        Writes(may_replace=lambda path, given: "board" if _is_board(path) else None),
         typer.Option(
             "--output",
             "-o",
             metavar="FILE",
-            help="Write an animation (.gif .svg), or the final state as a board (.txt .json) or picture (.png .pdf).",
+            help="Write an animation (.gif .svg), or the final state as a board (.txt .json) or picture (.png .pdf). "
+            "Repeatable.",
         ),
     ] = None,
     frames: Frames = DEFAULT_FRAMES,
@@ -65,20 +68,24 @@ def simulate(
     Example: tiltdrain simulate board.txt "(LURD)5" -o run.gif
     """
     require_frames(frames)
-    if output:
-        (require_writable if is_animation(output) else require_savable)(output)
+    for path in output or ():
+        require_writable(path)
+    require_savable([path for path in output or () if not is_animation(path)])
     board = with_particles(board, particle)
     subject: Board | Plan = board if plan is None else replace(read_plan(plan), board=board)
     start = start or ("particles" if particle else None)
     run = tiltdrain.simulate(subject, moves, model=model, fill=fill, manual=manual, start=start)
-    if output:
-        _write(run, output, frames)
+    write_each(output, lambda path: _write(run, path, frames))
     if as_json:
         print_json(run.to_json())
     else:
         show_picture(Content(board=run.board, fill=run.fill))
         before = counted(len(run.start.particles), "particle")
         print(f"{before} at the start, {run.count:,} after {counted(run.length, f'{run.model} move')}.")
+
+
+def _is_board(path: Path) -> bool:
+    return not is_animation(path) and (path.suffix.lower() == ".json" or is_saved_as_board(path))
 
 
 def _write(run: Simulation, output: Path, frames: int) -> None:
@@ -91,4 +98,4 @@ def _write(run: Simulation, output: Path, frames: int) -> None:
         tiltdrain.write(holding(run.board, grids.particle & ~grids.sink), output)
         tell(f"warning: {output} cannot show the particle on each source; a .json board can")
     else:
-        save(Content(board=run.board, fill=run.fill), output)
+        save(Content(board=run.board, fill=run.fill), [output])

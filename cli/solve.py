@@ -1,6 +1,4 @@
-import signal
 import sys
-import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,18 +8,21 @@ import typer
 
 import tiltdrain
 from tiltdrain.cli.board_input import takes_board
-from tiltdrain.cli.constraints import Connected, Costs, KeepOut, KeepOutMask, NoNewHoles, pixel_constraints
+from tiltdrain.cli.constraints import takes_constraints
+from tiltdrain.cli.file_guard import Writes
 from tiltdrain.cli.options import AsJson, Fill, ModelName, Output, Scale, Seed, TimeLimit
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
 from tiltdrain.cli.reporting import listed, show_picture
 from tiltdrain.cli.saving import require_savable, save
+from tiltdrain.cli.signals import stop_on_signals
 from tiltdrain.solver.backends.registry import BACKENDS
+from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution
 
 
 @takes_board
+@takes_constraints
 def solve(
     board: Board,
     backend: Annotated[
@@ -29,15 +30,15 @@ def solve(
     ] = "auto",
     time_limit: TimeLimit = None,
     scale: Scale = 1,
-    keep_out: KeepOut = None,
-    keep_out_mask: KeepOutMask = None,
-    costs: Costs = None,
-    connected: Connected = False,
-    no_new_holes: NoNewHoles = False,
+    constraints: Constraints = UNCONSTRAINED,
     model: ModelName = "FT",
     fill: Fill = False,
-    certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="Write a proof of the lower bound.")] = None,
-    export: Annotated[Path | None, typer.Option(metavar="FILE", help="Write the final model: .wcnf or .lp.")] = None,
+    certificate: Annotated[
+        Path | None, Writes(), typer.Option(metavar="FILE", help="Write a proof of the lower bound.")
+    ] = None,
+    export: Annotated[
+        Path | None, Writes(), typer.Option(metavar="FILE", help="Write the final model: .wcnf or .lp.")
+    ] = None,
     seed: Seed = 0,
     threads: Annotated[int | None, typer.Option(metavar="N", help="With 1, each run gives the same answer.")] = None,
     output: Output = None,
@@ -50,17 +51,12 @@ def solve(
     Example: tiltdrain solve board.txt --time-limit 60 -o result.json
     """
     require_savable(output)
-    if output and certificate and output.resolve() == certificate.resolve():
-        raise InputError(f"the result and the certificate cannot both go to {output}")
-    constraints = pixel_constraints(board, keep_out, keep_out_mask, costs)
-    with _stop_on_interrupt() as stop, _live_line() as on_progress:
+    with stop_on_signals() as stop, _live_line() as on_progress:
         result = tiltdrain.solve(
             board,
             time_limit=time_limit,
             backend=backend,
             scale=scale,
-            connected=connected,
-            no_new_holes=no_new_holes,
             model=model,
             fill=fill,
             certificate=certificate,
@@ -69,13 +65,13 @@ def solve(
             threads=threads,
             on_progress=on_progress,
             stop=stop,
-            **constraints,
+            **constraints.keywords(),
         )
     try:
         if as_json:
             print_json(result.to_json())
         else:
-            _describe(result, has_costs=costs is not None)
+            _describe(result, has_costs=constraints.costs is not None)
     finally:  # the answer may have taken hours, so neither way out may depend on the other
         save(result, output)
     raise typer.Exit({"infeasible": NO, "unknown": UNDECIDED}.get(result.status, 0))
@@ -93,17 +89,6 @@ def _describe(result: Solution, has_costs: bool) -> None:
         print(f"{result.status}: {amount}, lower bound {result.lower_bound:,}, {result.runtime:.2f} s")
         if result.obstacles:
             print(f"at {listed(result.obstacles)}")
-
-
-@contextmanager
-def _stop_on_interrupt() -> Iterator[threading.Event]:
-    """As an event and not an exception, Ctrl-C cannot land in the middle of checking or writing the answer."""
-    stop = threading.Event()
-    before = signal.signal(signal.SIGINT, lambda *_: stop.set())
-    try:
-        yield stop
-    finally:
-        signal.signal(signal.SIGINT, before)
 
 
 @contextmanager

@@ -14,13 +14,30 @@ def require_writable(path: str | os.PathLike[str]) -> None:
         raise InputError(f"cannot write {path}: it is a folder")
     if not target.parent.is_dir():
         raise InputError(f"cannot write {path}: there is no folder {target.parent}")
+    if not os.access(target if is_special(target) else os.path.dirname(os.path.realpath(target)), os.W_OK):
+        raise InputError(f"cannot write {path}: Permission denied")
+
+
+def is_special(path: str | os.PathLike[str]) -> bool:
+    """A pipe or a device, which is written to and never replaced."""
+    return os.path.exists(path) and not os.path.isfile(path)
+
+
+def is_same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> bool:
+    """Whether two names lead to one file, through links of either kind. The file need not exist yet."""
+    try:
+        return os.path.samefile(one, other) and os.path.isfile(one)
+    except OSError:
+        return os.path.realpath(one) == os.path.realpath(other)
+    except ValueError:  # a zero byte, which no file's name has
+        return False
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:
     require_writable(path)
     data = content.encode() if isinstance(content, str) else content
     try:
-        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device must not be replaced
+        if is_special(path):
             Path(path).write_bytes(data)
             return
         target = Path(path).resolve()

@@ -10,6 +10,7 @@ import numpy as np
 
 import tiltdrain
 from tiltdrain.jobs.job import JobSpec, Json
+from tiltdrain.solver.constraints import CONSTRAINT_NAMES
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress
@@ -80,12 +81,11 @@ def _plan(spec: JobSpec, _: Control) -> Json:
 _TRAPPED = {"board": {"version": 1, "rows": ["...#..#..", "#....#...", "......#.#", "#....#..#", "##..S...."]}}
 _DRAINING = {"board": {"version": 1, "rows": ["S..", "...", "..#"]}}
 _GOAL = ("model", "fill")
-_CONSTRAINTS = ("keep_out", "costs", "connected", "no_new_holes")
 
 TASKS = {
     "check": Task(_on_board("check"), _TRAPPED, _GOAL),
     "sinks": Task(_on_board("sinks"), _TRAPPED, ("anywhere", *_GOAL)),
-    "solve": Task(_solve, _TRAPPED, ("backend", "scale", "seed", "threads", *_CONSTRAINTS, *_GOAL), anytime=True),
+    "solve": Task(_solve, _TRAPPED, ("backend", "scale", "seed", "threads", *CONSTRAINT_NAMES, *_GOAL), anytime=True),
     "approx": Task(_on_board("approximate"), _TRAPPED, ("scale", "connected", "improve", "seed", *_GOAL)),
     "reduce": Task(_reduce, {"cnf": "p cnf 2 2\n1 2 0\n-1 2 0\n"}),
     "plan": Task(_plan, _DRAINING, ("shortest", "seed", *_GOAL)),

@@ -1,12 +1,14 @@
 """What is asked for, and the judge of any answer to it."""
 
 import importlib
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
+from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.tilt.board import Board, Mask, Wall, require_scale, require_sink, with_blocked
 from tiltdrain.tilt.cells import mask_of, pixels_at, pixels_in
 from tiltdrain.tilt.errors import InputError
@@ -56,25 +58,25 @@ class Problem:
 
 def pose(
     board: Board,
+    constraints: Constraints = UNCONSTRAINED,
     *,
     scale: int = 1,
-    keep_out: Iterable[Sequence[int]] = (),
-    costs: ArrayLike | None = None,
-    connected: bool = False,
-    no_new_holes: bool = False,
     model: str = "FT",
     fill: bool = False,
+    **more: Any,
 ) -> Problem:
-    """`keep_out` and `costs` belong to the board as given, and grow with it."""
+    """Keep-out pixels and costs grow with the board. Single constraints can also be given as keywords."""
+    constraints = replace(constraints, **more)
     require_scale(scale)
     full_tilt = acts_like_full_tilt(model, fill)
     require_sink(board)
     scaled = board.scaled(scale)
+    costs = constraints.costs
     cost = np.ones(board.free.shape, np.int64) if costs is None else _checked_costs(board, costs)
-    cost[mask_of(board, keep_out, "keep-out pixel")] = KEPT_OUT
+    cost[mask_of(board, constraints.keep_out, "keep-out pixel")] = KEPT_OUT
     if scale > 1:
         cost = cost.repeat(scale, axis=0).repeat(scale, axis=1)
-    return Problem(scaled, cost, connected, no_new_holes, full_tilt)
+    return Problem(scaled, cost, constraints.connected, constraints.no_new_holes, full_tilt)
 
 
 def _checked_costs(board: Board, costs: ArrayLike) -> Costs:

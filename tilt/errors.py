@@ -1,6 +1,8 @@
-"""What can go wrong, in the kinds that callers tell apart."""
+"""What can go wrong, in the kinds that callers tell apart, and how a message names an option."""
 
 import importlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 _MADE_BY = {
@@ -12,6 +14,8 @@ _MADE_BY = {
     "Simulation": "simulate",
     "Solution": "solve or read_solution",
 }
+
+_in_shell = False  # for the whole process and not for a context, since the search's threads word messages too
 
 
 class InputError(ValueError):
@@ -28,6 +32,37 @@ class NoSinkError(InputError):
 
 class TiltdrainWarning(UserWarning):
     """The input was usable, but may not be what was meant."""
+
+
+def option(keyword: str, value: object = None) -> str:
+    """An option as its user types it: `--cell-size 3` in the shell, and `cell_size=3` in Python.
+
+    Call it while making the message, and not on import. The value True is for a switch.
+    """
+    if not _in_shell:
+        return keyword if value is None else f"{keyword}={value!r}"
+    flag = "--" + keyword.replace("_", "-")
+    return flag if value is None or value is True else f"{flag} {value}"
+
+
+def worded(*, python: str, shell: str) -> str:
+    """For advice that differs by more than the spelling of an option."""
+    return shell if _in_shell else python
+
+
+def in_shell() -> bool:
+    return _in_shell
+
+
+@contextmanager
+def naming_flags(enabled: bool = True) -> Iterator[None]:
+    """Meanwhile messages name flags, as a command's do. With False they name keywords again."""
+    global _in_shell
+    before, _in_shell = _in_shell, enabled
+    try:
+        yield
+    finally:
+        _in_shell = before
 
 
 def require_kind(value: object, *kinds: type) -> None:

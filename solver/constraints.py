@@ -1,0 +1,24 @@
+"""What a placement must keep to, beyond making the board drain."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, fields
+from typing import Any
+
+from numpy.typing import ArrayLike
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class Constraints:
+    """The keywords of the same names in `solve` and `verify`. Pixels and costs belong to the board before scaling."""
+
+    keep_out: Iterable[Sequence[int]] = ()
+    costs: ArrayLike | None = None
+    connected: bool = False
+    no_new_holes: bool = False
+
+    def keywords(self) -> dict[str, Any]:
+        return {name: getattr(self, name) for name in CONSTRAINT_NAMES}
+
+
+CONSTRAINT_NAMES = tuple(field.name for field in fields(Constraints))
+UNCONSTRAINED = Constraints()
