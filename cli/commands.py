@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 from typer.core import TyperGroup
 
+from tiltdrain.cli.file_guard import guarding_files
 from tiltdrain.cli.output import PIPE_CLOSED, discard_output
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.version import __version__
@@ -33,7 +34,8 @@ class LazyCommands(TyperGroup):
         text = inspect.cleandoc(function.__doc__)
         unwrapped_example = text.replace("\nExample:", "\n\b\nExample:")
         single = typer.Typer(add_completion=False, rich_markup_mode=None)
-        single.command(cmd_name, help=unwrapped_example, short_help=text.partition(".")[0] + ".")(function)
+        summary = text.partition(".")[0] + "."
+        single.command(cmd_name, help=unwrapped_example, short_help=summary)(guarding_files(function))
         return typer.main.get_command(single)
 
     def resolve_command(self, ctx: Any, args: list[str]) -> Any:
