@@ -79,6 +79,8 @@ class ProofFiles:
             proof, parts = certify(terms, findings, seconds_left)
         except KeyboardInterrupt:
             return _warn("interrupted before the proof was written")
+        except MemoryError:
+            return _warn("memory ran out before the proof was written")
         if answer.lower_bound is not None and proof.lower_bound < answer.lower_bound:
             _warn(f"time ran out, so the proof is for the bound {proof.lower_bound:,}, not {answer.lower_bound:,}")
         if self._certificate is not None and answer.status == "infeasible":
@@ -97,6 +99,8 @@ def _write(path: FileName, content: Callable[[], str]) -> None:
         _warn(str(error))
     except KeyboardInterrupt:
         _warn(f"interrupted before {path} was written")
+    except MemoryError:
+        _warn(f"memory ran out before {path} was written")
 
 
 def _warn(message: str) -> None:

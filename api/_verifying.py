@@ -1,7 +1,10 @@
 """Checking an answer."""
 
+from __future__ import annotations
+
 import os
 import time
+import warnings
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
@@ -12,18 +15,24 @@ from tiltdrain._solving import require_time_limit
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.cells import mask_of
-from tiltdrain.tilt.errors import InputError, require_kind
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
 from tiltdrain.tilt.results import RESULT_VERSION, Solution
 
 CHECKING_SECONDS = 600.0
+UNCHECKED = "the certificate is neither confirmed nor rejected"
 
 
 @dataclass(frozen=True, kw_only=True)
 class Verdict:
-    """`problems` says why a solution, or its certificate, is not `valid`; or else that the check ran out of time.
+    """What `verify` found. It is true if `valid` is; only `proven_optimal` speaks of optimality.
 
-    `lower_bound` is what the certificate has proven. `method` says how: by exact "arithmetic" alone; or, for some
-    part of the board, by a fresh "solver" run on its cuts or by one that follows "reachability" as well.
+    Attributes:
+        valid: The placement is a solution, and no certificate was rejected.
+        proven_optimal: The certificate was confirmed, and its bound equals the objective.
+        problems: Why it is not valid; or else why the check of the certificate ended undecided.
+        lower_bound: What the certificate has proven, or None.
+        method: How: by exact "arithmetic" alone; or, for some part of the board, by a fresh "solver" run on its cuts
+            or by one that follows "reachability" as well.
     """
 
     valid: bool
@@ -31,6 +40,9 @@ class Verdict:
     problems: list[str]
     lower_bound: int | None = None
     method: Literal["arithmetic", "solver", "reachability"] | None = None
+
+    def __bool__(self) -> bool:
+        return self.valid
 
     def to_json(self) -> dict[str, Any]:
         return {
@@ -57,10 +69,30 @@ def verify(
     certificate: str | os.PathLike[str] | None = None,
     time_limit: float | None = CHECKING_SECONDS,
 ) -> Verdict:
-    """Check that a solution makes the board drain, keeps the constraints (see `solve`) and is counted right.
+    """Check that a solution makes the board drain, keeps the constraints and is counted right.
 
-    `scale` is the solution's own unless given. Its claim to be optimal is believed only on a `certificate` from
-    `solve`, under the same costs and constraints. Checking that is given up after `time_limit` seconds.
+    Give it the same costs, constraints and model as `solve`. A claim to be optimal is believed only on a certificate.
+    If time or memory runs out while that is checked, on Ctrl-C, or if a solver fails, it warns, and the verdict is on
+    the placement alone.
+
+    Args:
+        board: The board as it was given to `solve`, before scaling.
+        solution: What `solve`, `approximate` or `read_solution` returned.
+        scale: The scale, if not the solution's own.
+        keep_out: Pixels on which no obstacle may stand.
+        costs: The cost of an obstacle on each pixel, shaped like `board.free`.
+        connected: Whether each region must stay in one piece.
+        no_new_holes: Whether each obstacle must hang on a wall.
+        model: The model of movement.
+        fill: Whether the board is to be filled instead of drained.
+        certificate: A file written by `solve`, with a proof of the lower bound.
+        time_limit: Seconds for checking the certificate, or None for no limit.
+
+    Returns:
+        A `Verdict`, which is true if the solution is valid.
+
+    Raises:
+        InputError: An option cannot be used, or the file is missing, is no certificate or has a newer version.
     """
     require_kind(board, Board)
     require_kind(solution, Solution)
@@ -82,22 +114,36 @@ def verify(
 
 
 def _judge_certificate(problem: Problem, solution: Solution, path: str | os.PathLike[str], seconds: float) -> Verdict:
-    from tiltdrain._proof_files import read_certificate, terms_of
-    from tiltdrain.solver.checker.check import check
-    from tiltdrain.solver.checker.format import from_json
-    from tiltdrain.solver.checker.terms import OutOfTime, Rejected
+    from tiltdrain.solver.checker.terms import OutOfTime, Rejected, Undecided
 
-    deadline = time.monotonic() + seconds
     try:
-        certificate = from_json(read_certificate(path), problem.board)
-        if solution.walls:
-            raise Rejected("it bounds placements of obstacles, but the result places thin walls")
-        method = check(certificate, terms_of(problem), lambda: deadline - time.monotonic())
+        return _confirmed(problem, solution, path, time.monotonic() + seconds)
     except Rejected as reason:
         return Verdict(valid=False, proven_optimal=False, problems=[f"the certificate is rejected: {reason}"])
     except OutOfTime:
-        late = f"checking the certificate takes longer than the time limit of {seconds:g} s"
-        return Verdict(valid=True, proven_optimal=False, problems=[late])
+        cause = f"checking the certificate takes longer than the time limit of {seconds:g} s"
+    except Undecided as reason:
+        cause = str(reason)
+    except MemoryError:
+        cause = "memory ran out while the certificate was checked"
+    except ImportError as error:  # how a lack of memory shows while a library loads
+        cause = f"a library could not be loaded: {error}"
+    except KeyboardInterrupt:
+        cause = "the check of the certificate was interrupted"
+    warnings.warn(f"{UNCHECKED}: {cause}", TiltdrainWarning, stacklevel=3)
+    return Verdict(valid=True, proven_optimal=False, problems=[cause])
+
+
+def _confirmed(problem: Problem, solution: Solution, path: str | os.PathLike[str], deadline: float) -> Verdict:
+    from tiltdrain._proof_files import read_certificate, terms_of
+    from tiltdrain.solver.checker.check import check
+    from tiltdrain.solver.checker.format import from_json
+    from tiltdrain.solver.checker.terms import Rejected
+
+    certificate = from_json(read_certificate(path), problem.board)
+    if solution.walls:
+        raise Rejected("it bounds placements of obstacles, but the result places thin walls")
+    method = check(certificate, terms_of(problem), lambda: deadline - time.monotonic())
     bound = certificate.lower_bound
     return Verdict(
         valid=True, proven_optimal=bound == solution.objective, problems=[], lower_bound=bound, method=method

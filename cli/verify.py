@@ -1,10 +1,11 @@
+import warnings
 from pathlib import Path
 from typing import Annotated
 
 import typer
 
 import tiltdrain
-from tiltdrain._verifying import CHECKING_SECONDS, Verdict
+from tiltdrain._verifying import CHECKING_SECONDS, UNCHECKED, Verdict
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.constraints import Connected, Costs, KeepOut, KeepOutMask, NoNewHoles, pixel_constraints
 from tiltdrain.cli.options import AsJson, Fill, ModelName, TimeLimit
@@ -39,6 +40,7 @@ def verify(
 
     Example: tiltdrain verify board.txt result.json --certificate proof.json
     """
+    warnings.filterwarnings("ignore", UNCHECKED)  # the output and the exit status say so
     verdict = tiltdrain.verify(
         board,
         read_solution(result),

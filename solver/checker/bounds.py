@@ -1,5 +1,6 @@
 """The two ways to confirm what satisfying some cuts must cost. `price` is indexed by cell."""
 
+import time
 from collections import defaultdict
 from collections.abc import Sequence
 from concurrent.futures import ThreadPoolExecutor
@@ -7,7 +8,7 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 
 from tiltdrain.solver.checker.format import Cut
-from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, OutOfTime, Rejected
+from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, OutOfTime, Rejected, Undecided, asking
 
 
 def dual_bound(cuts: Sequence[Cut], denominator: int, price: Numbers) -> int:
@@ -25,11 +26,12 @@ def dual_bound(cuts: Sequence[Cut], denominator: int, price: Numbers) -> int:
     return -(-total // denominator)
 
 
+@asking("CP-SAT")
 def placement_below(bound: int, cuts: Sequence[Cut], price: Numbers, seconds: float) -> Numbers | None:
     """Cells that satisfy all cuts for less than `bound`, or None if CP-SAT proves that there are none."""
     from ortools.sat.python import cp_model
 
-    model = cp_model.CpModel()
+    deadline, model = time.monotonic() + seconds, cp_model.CpModel()
     chosen = {cell: model.new_bool_var("") for cell in _candidates(cuts, price)}
     for cut in cuts:
         blocked = [chosen[cell] for cell in cut.some_blocked.tolist() if cell in chosen]
@@ -51,10 +53,10 @@ def placement_below(bound: int, cuts: Sequence[Cut], price: Numbers, seconds: fl
             solver.stop_search()
     if status == cp_model.INFEASIBLE:
         return None
-    if status == cp_model.UNKNOWN:
-        raise OutOfTime
     if status == cp_model.MODEL_INVALID:
         raise Rejected("its numbers are too large for the solver")
+    if status not in (cp_model.FEASIBLE, cp_model.OPTIMAL):
+        raise OutOfTime if time.monotonic() >= deadline else Undecided("CP-SAT stopped without an answer")
     return np.array([cell for cell, variable in chosen.items() if solver.value(variable)], np.int64)
 
 

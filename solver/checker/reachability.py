@@ -6,7 +6,7 @@ import numpy as np
 
 from tiltdrain.solver.checker.format import Cut
 from tiltdrain.solver.checker.parts import NOWHERE, Part
-from tiltdrain.solver.checker.terms import Numbers, OutOfTime, Rejected, SecondsLeft
+from tiltdrain.solver.checker.terms import Numbers, OutOfTime, Rejected, SecondsLeft, Undecided, asking
 
 MAX_PIXELS = 300_000  # grounding cannot be interrupted
 MAX_PRICE = 2**31 - 1
@@ -24,25 +24,26 @@ leaves(P, A) :- beside(P, Q, A), leaves(Q, A), not blocked(P).
 """
 
 
+@asking("clingo")
 def drains_below(bound: int, part: Part, cuts: Sequence[Cut], price: Numbers, seconds_left: SecondsLeft) -> bool:
     """Whether obstacles that cost less than `bound` make the part drain, and satisfy the cuts."""
     import clingo
 
     if len(part.cells) > MAX_PIXELS:
         raise Rejected(f"it asks to solve a part of more than {MAX_PIXELS:,} pixels afresh, which is the limit")
-    solver = clingo.Control(["--opt-strategy=usc"], logger=lambda code, message: None)
+    solver = clingo.Control(["--opt-strategy=usc", f"--opt-mode=opt,{bound - 1}"], logger=lambda code, message: None)
     solver.add(RULES + "\n".join(_statements(part, cuts, price)))
     solver.ground()
-    lowest, best = [0], [bound]
-    with solver.solve(
-        on_unsat=lambda bounds: lowest.append(sum(bounds)),
-        on_model=lambda model: best.append(sum(model.cost)),
-        async_=True,
-    ) as search:
-        while not search.wait(0.02) and max(lowest) < bound <= min(best):
+    with solver.solve(on_model=lambda model: False, async_=True) as search:
+        while not search.wait(0.02):
             if seconds_left() <= 0:
                 raise OutOfTime
-    return min(best) < bound
+        result = search.get()  # raises what went wrong in the solver's thread
+    if result.satisfiable:
+        return True
+    if result.unsatisfiable and result.exhausted and not result.interrupted:
+        return False
+    raise Undecided("clingo stopped without an answer")
 
 
 def _statements(part: Part, cuts: Sequence[Cut], price: Numbers) -> Iterator[str]:

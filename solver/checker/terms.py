@@ -1,7 +1,8 @@
 """What a certificate is checked against. None of it comes from the certificate."""
 
 import hashlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -19,8 +20,23 @@ class Rejected(Exception):
     """The certificate does not prove what it claims. The message says why."""
 
 
-class OutOfTime(Exception):
+class Undecided(Exception):
+    """The check ended without an answer, which proves nothing. The message says why."""
+
+
+class OutOfTime(Undecided):
     pass
+
+
+@contextmanager
+def asking(solver: str) -> Iterator[None]:
+    """Around all use of a solver, its import too: however it fails, nothing is decided."""
+    try:
+        yield
+    except (Rejected, Undecided, MemoryError):
+        raise
+    except Exception as error:
+        raise Undecided(f"{solver} failed: {str(error) or type(error).__name__}") from error
 
 
 class Terms(NamedTuple):

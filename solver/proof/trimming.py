@@ -8,7 +8,7 @@ from scipy.sparse import csr_array
 
 from tiltdrain.solver.checker.bounds import dual_bound, placement_below
 from tiltdrain.solver.checker.format import Claim, Cut
-from tiltdrain.solver.checker.terms import Numbers, OutOfTime, SecondsLeft
+from tiltdrain.solver.checker.terms import Numbers, SecondsLeft, Undecided, asking
 from tiltdrain.tilt.board import Mask
 
 DENOMINATORS = (1, 2, 12, 2**12, 2**24)  # small ones make a shorter file
@@ -22,7 +22,7 @@ def trimmed(claim: Claim, price: Numbers, seconds_left: SecondsLeft, *, may_weak
     literals = sum(len(cut.some_blocked) for cut in claim.cuts)
     if packed.bound == claim.bound:
         return packed
-    with suppress(OutOfTime):
+    with suppress(Undecided, MemoryError):
         if claim.cuts and seconds_left() > literals / LITERALS_A_SECOND:
             return _by_linear_program(claim, price, seconds_left, is_small=literals <= FEW_LITERALS)
     is_too_long = literals > LITERALS_A_SECOND * (seconds_left() + 0.5)
@@ -49,9 +49,10 @@ def _by_linear_program(claim: Claim, price: Numbers, seconds_left: SecondsLeft, 
     matrix, cells = _distinct_columns(claim.cuts, price)
     least = 1 - np.array([len(cut.some_free) for cut in claim.cuts])
     options = {"time_limit": max(seconds_left(), 0)}
-    relaxed = linprog(price[cells], A_ub=-matrix, b_ub=-least, bounds=(0, 1), options=options)
+    with asking("HiGHS"):
+        relaxed = linprog(price[cells], A_ub=-matrix, b_ub=-least, bounds=(0, 1), options=options)
     if not relaxed.success:
-        raise OutOfTime
+        raise Undecided
     if relaxed.fun > claim.bound - 1 and (weighted := _rounded(claim, -relaxed.ineqlin.marginals, price)):
         return weighted
     if is_small or claim.method == "reachability" or seconds_left() <= 0:
