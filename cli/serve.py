@@ -40,7 +40,7 @@ def serve(
     ] = Limits.max_queue,
     as_json: AsJson = False,
 ) -> None:
-    """Serve the web page and the HTTP interface, until Ctrl-C.
+    """Serve the web page and the HTTP interface, until Ctrl-C, SIGTERM or SIGHUP.
 
     Example: tiltdrain serve --port 8000 --store jobs.sqlite
     """

@@ -1,27 +1,31 @@
 """The routes, the page and the guard as one application."""
 
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from fastapi import FastAPI, HTTPException
-from fastapi.responses import FileResponse
+from fastapi import FastAPI, HTTPException, Response
+from fastapi.responses import FileResponse, RedirectResponse
 from pydantic.json_schema import models_json_schema
 
 from tiltdrain.service.guard import Guard
 from tiltdrain.service.problems import explain_errors
 from tiltdrain.service.routes import Backing, router
 from tiltdrain.service.schemas import REQUESTS, BoardUpload, JobUpload
+from tiltdrain.tilt.version import __version__
 
 # Stated here because the system's table may be wrong, and a browser then refuses the modules.
 _MEDIA_TYPES = {".html": "text/html", ".css": "text/css", ".js": "text/javascript", ".svg": "image/svg+xml"}
-_PAGE_FILES = {file.name: file for file in (Path(__file__).parent / "page").iterdir() if file.suffix in _MEDIA_TYPES}
+_PAGE = Path(__file__).parent / "page"
+_PAGE_FILES = {file.relative_to(_PAGE).as_posix(): file for file in _PAGE.rglob("*") if file.suffix in _MEDIA_TYPES}
+_WITHOUT_FOLDER = {file.name: name for name, file in _PAGE_FILES.items()}  # as earlier releases served them
 
 
-def _page_file(name: str) -> FileResponse:
-    if name not in _PAGE_FILES:
-        raise HTTPException(404, "the page has no such file")
-    return FileResponse(_PAGE_FILES[name], media_type=_MEDIA_TYPES[_PAGE_FILES[name].suffix])
+def _page_file(name: str) -> Response:
+    if name in _PAGE_FILES:
+        return FileResponse(_PAGE_FILES[name], media_type=_MEDIA_TYPES[_PAGE_FILES[name].suffix])
+    if name in _WITHOUT_FOLDER:
+        return RedirectResponse(_WITHOUT_FOLDER[name])
+    raise HTTPException(404, "the page has no such file")
 
 
 class _Application(FastAPI):
@@ -41,7 +45,7 @@ def create_app(backing: Backing, *, token: str | None, local: bool) -> FastAPI:
     app = _Application(
         title="tiltdrain",
         summary="Drain and fill boards under global control.",
-        version=version("tiltdrain"),
+        version=__version__,
         docs_url=None,  # both viewers load their scripts from the network
         redoc_url=None,
         redirect_slashes=False,
@@ -50,7 +54,7 @@ def create_app(backing: Backing, *, token: str | None, local: bool) -> FastAPI:
     app.state.backing = backing
     app.include_router(router)
     app.add_api_route("/", lambda: _page_file("index.html"), include_in_schema=False)
-    app.add_api_route("/page/{name}", _page_file, include_in_schema=False)
+    app.add_api_route("/page/{name:path}", _page_file, include_in_schema=False)
     app.add_middleware(Guard, token=token, local=local)
     explain_errors(app)
     return app

@@ -6,8 +6,8 @@ import re
 import signal
 import socket
 import warnings
-from collections.abc import Callable
-from contextlib import closing, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 
 import uvicorn
 
@@ -18,7 +18,7 @@ from tiltdrain.service.chores import Chores
 from tiltdrain.service.guard import is_loopback
 from tiltdrain.service.limits import Limits
 from tiltdrain.service.routes import Backing
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, naming_flags
 
 
 def serve(
@@ -32,15 +32,15 @@ def serve(
     limits: Limits,
     on_ready: Callable[[str], None],
 ) -> None:
-    """Run until Ctrl-C or SIGTERM. `on_ready` gets the page's address once requests are taken."""
+    """Run until Ctrl-C, SIGTERM or SIGHUP. `on_ready` gets the page's address once requests are taken."""
     if token is not None and not re.fullmatch(r"[\w.~-]+", token, re.ASCII):
         raise InputError("the token must be made of letters, digits and the signs . _ ~ -")
     if token is None and not is_loopback(host):
         raise InputError(f"other machines may reach {host!r}, so it needs a token: set TILTDRAIN_TOKEN or give --token")
     warnings.simplefilter("ignore", TiltdrainWarning)  # a job meets the same ones, and tells whoever asked for it
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
     with (
         suppress(KeyboardInterrupt),
+        naming_flags(),  # which, unlike keywords, `in_request_terms` can tell from other words
         _listen(host, port) as listener,
         Store(store_path) as store,
         Runner(store, workers=workers, scheduler=scheduler, warm=["check", "solve"]) as runner,
@@ -54,7 +54,28 @@ def serve(
         server = uvicorn.Server(config)
         gc.freeze()  # or every full collection would stall all requests to walk through the libraries
         on_ready(f"http://{f'[{host}]' if ':' in host else host}:{listener.getsockname()[1]}/")
-        server.run([listener])
+        with _ending_on_hangup(server):
+            server.run([listener])
+
+
+@contextmanager
+def _ending_on_hangup(server: uvicorn.Server) -> Iterator[None]:
+    """uvicorn does this for SIGINT and SIGTERM: end in good order first, and then pass the signal on."""
+    heard: list[int] = []
+
+    def end(number: int, _: object) -> None:
+        heard.append(number)
+        server.should_exit = True
+
+    before = signal.getsignal(signal.SIGHUP)
+    if before is not signal.SIG_IGN:  # as under nohup
+        signal.signal(signal.SIGHUP, end)
+    try:
+        yield
+    finally:
+        signal.signal(signal.SIGHUP, before)
+    if heard:
+        signal.raise_signal(signal.SIGHUP)
 
 
 def _listen(host: str, port: int) -> socket.socket:

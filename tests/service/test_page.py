@@ -22,7 +22,7 @@ def open_board(page, board, name="mine.json"):
 
 def on_screen(page, x, y):
     """Where the centre of a pixel is drawn."""
-    view = page.evaluate("async () => ({ ...(await import('/page/stage.js')).viewport })")
+    view = page.evaluate("async () => ({ ...(await import('/page/canvas/stage.js')).viewport })")
     box = page.locator("#board").bounding_box()
     return box["x"] + view["left"] + (x + 0.5) * view["zoom"], box["y"] + view["top"] + (y + 0.5) * view["zoom"]
 
@@ -41,7 +41,7 @@ def colour_at(page, x, y):
         await new Promise(requestAnimationFrame);
         const canvas = document.getElementById("board"), box = canvas.getBoundingClientRect();
         const [red, green, blue] = canvas.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data;
-        const { COLOURS } = await import("/page/palette.js");
+        const { COLOURS } = await import("/page/canvas/palette.js");
         const hex = "#" + [red, green, blue].map((part) => part.toString(16).padStart(2, "0")).join("");
         return Object.keys(COLOURS).find((name) => COLOURS[name] === hex);
     }"""
@@ -62,8 +62,9 @@ def test_the_browsers_check_equals_the_librarys(page):
     boards = [random_board(seed, max_side=9) for seed in range(200)]
     boards += [tiltdrain.generate(family, 90) for family in ("cave", "maze", "vessel")]
     script = """async (boards) => {
-        const { Board } = await import("/page/board.js"), { trapsOf } = await import("/page/traps.js");
-        const { withoutSinkless } = await import("/page/regions.js");
+        const { Board } = await import("/page/board/board.js");
+        const { trapsOf } = await import("/page/board/traps.js");
+        const { withoutSinkless } = await import("/page/board/regions.js");
         return JSON.stringify(JSON.parse(boards).map(Board.fromJson).map((board) => {
             const { marks, traps } = trapsOf(board), changed = [board, board.scaled(2), withoutSinkless(board)];
             return [[...marks], traps.map((cell) => board.pixelAt(cell)), changed.map((each) => each.toJson())];
@@ -83,7 +84,8 @@ def test_the_browsers_moves_equal_the_librarys(page, model, goal):
     boards = [random_board(seed, max_side=7) for seed in range(60)]
     moves = "".join(random.Random(1).choices("LRUD", k=5))
     script = """async ([boards, moves, model, goal]) => {
-        const { Board } = await import("/page/board.js"), { fullBoard, settle, tilt } = await import("/page/tilt.js");
+        const { Board } = await import("/page/board/board.js");
+        const { fullBoard, settle, tilt } = await import("/page/board/tilt.js");
         return JSON.parse(boards).map(Board.fromJson).map((board) => {
             let held = settle(board, fullBoard(board).map((open, cell) => open && cell % 3 > 0), goal);
             for (const move of moves) held = settle(board, tilt(board, held, move, model).after, goal);

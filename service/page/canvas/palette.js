@@ -1,6 +1,6 @@
 // The board's colours. They are set in the style sheet, so that the legend and the canvas cannot disagree.
 
-import { cssColour } from "./dom.js";
+import { cssColour } from "../dom.js";
 
 const MARKS = ["sink", "obstacle", "particle", "keep-out", "cost"];
 const NAMES = [...MARKS, "wall", "pixel", "stuck", "trap", "trap-mark", "alarm", "accent"];

@@ -1,12 +1,12 @@
 // The Solve panel: constraints in, and the best solution and the bound as they move.
 
-import { Jobs, isOver, submit } from "./api.js";
-import { KEEP_OUT } from "./board.js";
-import { drawChart } from "./chart.js";
-import { $, counted, number, numberIn, reportingTo, say, seconds, sentence } from "./dom.js";
-import { checkpoint, onChange, scene, update } from "./editor.js";
-import { withoutSinkless } from "./regions.js";
-import { trapsOf } from "./traps.js";
+import { KEEP_OUT } from "../board/board.js";
+import { withoutSinkless } from "../board/regions.js";
+import { trapsOf } from "../board/traps.js";
+import { drawChart } from "../canvas/chart.js";
+import { $, counted, number, numberIn, reportingTo, say, seconds, sentence } from "../dom.js";
+import { Jobs, isOver, submit } from "../state/api.js";
+import { checkpoint, onChange, scene, update } from "../state/editor.js";
 
 const TICK = 100; // milliseconds between redraws of a chart whose time runs on
 const SINKLESS_HINT = /; "drop_sinkless".*/; // the page has a button for that option

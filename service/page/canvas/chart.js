@@ -1,6 +1,6 @@
 // The best solution and the lower bound over time, closing in on each other.
 
-import { FONT, cssColour, freshContext, number, seconds } from "./dom.js";
+import { FONT, cssColour, freshContext, number, seconds } from "../dom.js";
 
 const [TOP, RIGHT, BOTTOM] = [8, 8, 20];
 

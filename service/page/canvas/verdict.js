@@ -1,8 +1,8 @@
 // The line above the board that says whether it drains, and the legend below it.
 
-import { KEEP_OUT, OBSTACLE, remembered } from "./board.js";
-import { $, counted, number, say } from "./dom.js";
-import { trapsOf } from "./traps.js";
+import { KEEP_OUT, OBSTACLE, remembered } from "../board/board.js";
+import { trapsOf } from "../board/traps.js";
+import { $, counted, number, say } from "../dom.js";
 
 const tally = remembered((board) => ({
   obstacles: board.cellsWith(OBSTACLE).length,

@@ -1,8 +1,8 @@
 // The Download menu: the board as it is shown, the result that it shows, and a figure of that.
 
-import { Jobs, request, submit } from "./api.js";
-import { $, reportingTo, say } from "./dom.js";
-import { onChange, scene } from "./editor.js";
+import { $, reportingTo, say } from "../dom.js";
+import { Jobs, request, submit } from "../state/api.js";
+import { onChange, scene } from "../state/editor.js";
 import { currentPlan } from "./moving.js";
 import { requireSink } from "./solving.js";
 

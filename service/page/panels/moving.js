@@ -1,12 +1,12 @@
 // The Tilt panel: moving particles by hand, or by a plan from the server.
 
-import { Jobs, submit } from "./api.js";
-import { $, counted, isTyping, number, reportingTo, say } from "./dom.js";
-import { checkpoint, onChange, scene, update } from "./editor.js";
+import { countParticles, fullBoard, settle, tilt } from "../board/tilt.js";
+import { trapsOf } from "../board/traps.js";
+import { animate } from "../canvas/stage.js";
+import { $, counted, isTyping, number, reportingTo, say } from "../dom.js";
+import { Jobs, submit } from "../state/api.js";
+import { checkpoint, onChange, scene, update } from "../state/editor.js";
 import { requireSink } from "./solving.js";
-import { animate } from "./stage.js";
-import { countParticles, fullBoard, settle, tilt } from "./tilt.js";
-import { trapsOf } from "./traps.js";
 
 const MOVE_OF_KEY = { ArrowLeft: "L", ArrowRight: "R", ArrowUp: "U", ArrowDown: "D" };
 const ARROWS = { L: "←", R: "→", U: "↑", D: "↓" };

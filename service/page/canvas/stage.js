@@ -1,7 +1,7 @@
 // The canvas: it shows the scene, once for each frame in which something changed.
 
-import { $, freshContext } from "./dom.js";
-import { onChange, scene } from "./editor.js";
+import { $, freshContext } from "../dom.js";
+import { onChange, scene } from "../state/editor.js";
 import { drawPane } from "./render.js";
 import { showVerdict } from "./verdict.js";
 import { Viewport } from "./viewport.js";

@@ -1,9 +1,9 @@
 // Where boards come from: examples, generators, files and formulas.
 
-import { Jobs, requestJson, submit, upload } from "./api.js";
-import { Board } from "./board.js";
-import { $, counted, numberIn, reportingTo, say, sentence } from "./dom.js";
-import { load, onChange } from "./editor.js";
+import { Board } from "../board/board.js";
+import { $, counted, numberIn, reportingTo, say, sentence } from "../dom.js";
+import { Jobs, requestJson, submit, upload } from "../state/api.js";
+import { load, onChange } from "../state/editor.js";
 import { EXAMPLES } from "./examples.js";
 
 const jobs = new Jobs();

@@ -1,8 +1,8 @@
 // The pointer and the keys on the board: drawing, zooming, panning and undo.
 
-import { WALL_RIGHT } from "./board.js";
-import { $, isTyping, numberIn, reportingTo, say } from "./dom.js";
-import { canRedo, canUndo, checkpoint, onChange, redo, scene, undo, update } from "./editor.js";
+import { WALL_RIGHT } from "../board/board.js";
+import { $, isTyping, numberIn, reportingTo, say } from "../dom.js";
+import { canRedo, canUndo, checkpoint, onChange, redo, scene, undo, update } from "../state/editor.js";
 import { fit, pointOf, redraw, showCursor, viewport, zoomBy } from "./stage.js";
 import { Stroke, brushBox, nearestEdge } from "./stroke.js";
 

@@ -1,6 +1,6 @@
 // One drag of a drawing tool. Its first cell decides whether it adds or takes away.
 
-import { Board, FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, isOpen } from "./board.js";
+import { Board, FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, isOpen } from "../board/board.js";
 
 const MARKS = { sink: SINK, obstacle: OBSTACLE, "keep-out": KEEP_OUT };
 

@@ -1,10 +1,10 @@
 // Drawing one board. All functions here work in board coordinates, where a cell is one unit wide.
 
+import { FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, remembered } from "../board/board.js";
+import { trapsOf } from "../board/traps.js";
+import { FONT } from "../dom.js";
 import { contentsOf, groundOf, particlesOn, thinWallsOf } from "./bitmaps.js";
-import { FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, remembered } from "./board.js";
-import { FONT } from "./dom.js";
 import { COLOURS } from "./palette.js";
-import { trapsOf } from "./traps.js";
 
 const DETAIL_ZOOM = 7; // from here on, the visible cells are few enough to draw one by one
 const TEXT_ZOOM = 14;

@@ -1,8 +1,8 @@
 // A board as images with one dot for each cell. Scaling these is what keeps a large board smooth.
 
-import { FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, remembered } from "./board.js";
+import { FREE, KEEP_OUT, OBSTACLE, SINK, WALL_BELOW, WALL_RIGHT, remembered } from "../board/board.js";
+import { trapsOf } from "../board/traps.js";
 import { PACKED } from "./palette.js";
-import { trapsOf } from "./traps.js";
 
 function bitmap(width, height, fill) {
   const image = new ImageData(width, height);

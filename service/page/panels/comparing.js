@@ -1,8 +1,8 @@
 // The Compare panel: the approximation and the exact solver side by side, on the scaled board.
 
-import { Jobs, submit } from "./api.js";
-import { $, counted, number, numberIn, reportingTo, say, seconds } from "./dom.js";
-import { checkpoint, load, onChange, scene, update } from "./editor.js";
+import { $, counted, number, numberIn, reportingTo, say, seconds } from "../dom.js";
+import { Jobs, submit } from "../state/api.js";
+import { checkpoint, load, onChange, scene, update } from "../state/editor.js";
 import { requireSink } from "./solving.js";
 
 const jobs = new Jobs();
