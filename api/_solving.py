@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from tiltdrain.solver.backends.registry import require_backend
 from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.problem import pose
+from tiltdrain.solver.provenance import provenance_of
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.run import warm_up as warm_up
 from tiltdrain.tilt.board import Board
@@ -64,7 +65,14 @@ def solve(
     if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
         raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
     unknown = Solution(
-        status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0, scale=scale, board=board
+        status="unknown",
+        objective=None,
+        lower_bound=None,
+        obstacles=[],
+        runtime=0.0,
+        scale=scale,
+        board=board,
+        provenance=provenance_of(board, constraints, backend=backend, seed=seed, model=model, fill=fill),
     )
     if export is not None and backend == "auto":
         backend = "maxsat_first"  # without clingo, whose bounds the exported cuts would not reach

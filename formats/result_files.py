@@ -1,18 +1,32 @@
 """Reading back what `solve` and `approx` wrote."""
 
+from __future__ import annotations
+
 import os
 import sys
 from collections.abc import Mapping
 from typing import Any, get_args
 
 from tiltdrain.formats.json_input import list_under, pixels_under, read_object, require_version, walls_under
+from tiltdrain.formats.text_input import naming
 from tiltdrain.tilt.board import as_pixel
 from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.model_names import canonical_model
 from tiltdrain.tilt.results import RESULT_VERSION, Solution, Status, Trap
 
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
-    """Read the JSON result of `solve` or `approx`. Whether its claims are true is for `verify` to say."""
+    """Read the JSON result of `solve` or `approx`. Whether its claims are true is for `verify` to say.
+
+    Args:
+        path: The file, or "-" for standard input.
+
+    Returns:
+        The result, without its board.
+
+    Raises:
+        InputError: The file cannot be read, is no result, or is of a later version.
+    """
     return read_object(path, solution_from_json)
 
 
@@ -47,7 +61,26 @@ def solution_from_json(data: Mapping[str, Any]) -> Solution:
         scale=scale,
         weight=_whole(data, "weight", None),
         traps=[_trap(entry) for entry in list_under(data, "traps")],
+        failure=_of_kind(data, "failure", str, "text"),
+        provenance=_provenance(data),
     )
+
+
+def _provenance(data: Mapping[str, Any]) -> dict[str, Any] | None:
+    """Keys that this version does not know are kept as they are."""
+    record: dict[str, Any] | None = _of_kind(data, "provenance", dict, "an object")
+    if record is not None:
+        with naming('in "provenance"'):
+            for key in ("board", "constraints"):
+                _of_kind(record, key, dict, "an object")
+            canonical_model(record.get("model", "FT"))
+    return record
+
+
+def _of_kind(data: Mapping[str, Any], key: str, kind: type, described: str) -> Any:
+    if (value := data.get(key)) is not None and not isinstance(value, kind):
+        raise InputError(f'"{key}" must be {described}, not {value!r:.40}')
+    return value
 
 
 def _whole(data: Mapping[str, Any], key: str, default: int | None) -> int | None:

@@ -36,13 +36,17 @@ class Update:
 
 @dataclass(frozen=True)
 class Outcome:
-    """How a job ended. Without a `result_json`, the best result so far stands."""
+    """How a job ended. Without a `result_json`, the best result so far stands.
+
+    `attachments` are texts besides the result, such as a certificate. The store keeps them apart, as they are large.
+    """
 
     state: State
     result_json: str | None = None
     failure: Failure | None = None
     error: str | None = None
     details: Json = field(default_factory=dict)
+    attachments: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

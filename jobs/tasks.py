@@ -18,10 +18,11 @@ from tiltdrain.tilt.results import Progress
 
 @dataclass
 class Control:
-    """How a running task hears that it should stop, and tells how far it is."""
+    """How a running task hears that it should stop, tells how far it is, and hands in texts besides its result."""
 
     on_progress: Callable[[Progress], None] | None = None
     stop: threading.Event = field(default_factory=threading.Event)
+    attachments: dict[str, str] = field(default_factory=dict)
 
 
 @dataclass(frozen=True)
@@ -57,7 +58,9 @@ def _solve(spec: JobSpec, control: Control) -> Json:
             options["costs"] = np.array(options["costs"])
         except ValueError:
             raise InputError("the rows of costs differ in length") from None
-    return _call("solve", _board(spec), time_limit=spec.time_limit, **vars(control), **options)
+    return _call(
+        "solve", _board(spec), time_limit=spec.time_limit, on_progress=control.on_progress, stop=control.stop, **options
+    )
 
 
 def _reduce(spec: JobSpec, _: Control) -> Json:

@@ -117,7 +117,7 @@ def _run(spec: JobSpec, reporter: _Reporter) -> Outcome:
         "peak_memory_mb": round(peak / MB, 1),
         "environment": environment(),
     }
-    return replace(outcome, details=details)
+    return replace(outcome, details=details, attachments=control.attachments)
 
 
 def _stop_when_asked(stop: threading.Event) -> None:

@@ -1,6 +1,6 @@
 """What a placement must keep to, beyond making the board drain."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -15,6 +15,10 @@ class Constraints:
     costs: ArrayLike | None = None
     connected: bool = False
     no_new_holes: bool = False
+
+    def __post_init__(self) -> None:
+        if isinstance(self.keep_out, Iterator):  # it is gone through more than once
+            object.__setattr__(self, "keep_out", list(self.keep_out))
 
     def keywords(self) -> dict[str, Any]:
         return {name: getattr(self, name) for name in CONSTRAINT_NAMES}

@@ -1,5 +1,6 @@
 """What the main tasks answer. Attributes carry the names of the JSON keys."""
 
+import copy
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
@@ -13,14 +14,25 @@ Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 @dataclass(frozen=True, slots=True)
 class Trap:
-    """A part of the board that a particle can never leave. `pixel` is a place where it can rest there."""
+    """A part of the board that a particle can never leave.
+
+    Attributes:
+        pixel: A place where a particle can rest there.
+    """
 
     pixel: Pixel
 
 
 @dataclass(frozen=True, kw_only=True)
 class CheckResult(Displayable):
-    """Whether a board drains (or fills), and one entry in `traps` for each reason why not."""
+    """Whether a board drains, or fills. It is true exactly if the board does.
+
+    Attributes:
+        traps: One entry for each reason why not.
+        goal: What was asked: "drain" or "fill".
+        model: The model of movement.
+        board: The board that was checked.
+    """
 
     traps: list[Trap]
     goal: Literal["drain", "fill"] = "drain"
@@ -29,10 +41,12 @@ class CheckResult(Displayable):
 
     @property
     def drainable(self) -> bool:
+        """The answer, if the goal is "drain"."""
         return self._answer("drain")
 
     @property
     def fillable(self) -> bool:
+        """The answer, if the goal is "fill"."""
         return self._answer("fill")
 
     def _answer(self, goal: str) -> bool:
@@ -43,7 +57,11 @@ class CheckResult(Displayable):
     def __bool__(self) -> bool:
         return not self.traps
 
+    def __repr__(self) -> str:
+        return f"<CheckResult {self.goal}able: {not self.traps}, model: {self.model}, traps: {len(self.traps)}>"
+
     def to_json(self) -> dict[str, Any]:
+        """The object that `check --json` prints."""
         return {
             "version": RESULT_VERSION,
             f"{self.goal}able": not self.traps,
@@ -54,11 +72,24 @@ class CheckResult(Displayable):
 
 @dataclass(frozen=True, kw_only=True)
 class Solution(Displayable):
-    """A placement of obstacles, and how far it can be from the best one.
+    """A placement of obstacles, and how far it can be from the best one. It is true exactly if it has a placement.
 
-    `obstacles` and `walls` are in the coordinates of `board.scaled(scale)`. `objective` is their number, or their
-    cost; it is None if `status` is "infeasible" or "unknown". No placement costs less than `lower_bound`.
-    `weight` is that of the arborescence, for an approximation. `traps` shows why a problem is infeasible.
+    Attributes:
+        status: "optimal" if `lower_bound` equals `objective`, and "feasible" with a gap between them. Without a
+            placement it is "infeasible" if there is none, and "unknown" if the run ended before it could tell.
+        objective: The number of obstacles and walls, or their cost. None without a placement.
+        lower_bound: No placement costs less. None if there is no placement at all.
+        obstacles: Pixels of `board.scaled(scale)`.
+        runtime: Seconds from the board in memory to the answer, without loading or compiling the solver's code, and
+            without writing a certificate or other files.
+        walls: Thin walls of the scaled board, which only an approximation at scale 2 places.
+        scale: Each pixel of `board` stands for `scale` × `scale` pixels.
+        weight: For an approximation, the weight of its arborescence.
+        traps: If the status is "infeasible", pixels that cannot all be made to drain.
+        board: The board before scaling. None for a result that was read from a file.
+        failure: Why the search broke off, if it ran out of memory or a solver failed. The rest is true all the same.
+        provenance: How it was made: the program's version, back end, seed, model, constraints and a digest of the
+            board. None if that was not recorded.
     """
 
     status: Status
@@ -71,8 +102,19 @@ class Solution(Displayable):
     weight: int | None = None
     traps: list[Trap] = field(default_factory=list)
     board: Board | None = field(default=None, repr=False, compare=False)
+    failure: str | None = None
+    provenance: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+
+    def __bool__(self) -> bool:
+        return self.status in ("optimal", "feasible")
+
+    def __repr__(self) -> str:
+        placed = f"obstacles: {len(self.obstacles)}" + (f", walls: {len(self.walls)}" if self.walls else "")
+        figures = f"objective: {self.objective}, lower_bound: {self.lower_bound}"
+        return f"<Solution {self.status}, {figures}, {placed}, scale: {self.scale}>"
 
     def to_json(self) -> dict[str, Any]:
+        """The object that `solve --json` prints, and that `read_solution` reads back."""
         data: dict[str, Any] = {
             "version": RESULT_VERSION,
             "status": self.status,
@@ -88,12 +130,22 @@ class Solution(Displayable):
             data["weight"] = self.weight
         if self.traps:
             data["traps"] = [{"pixel": list(trap.pixel)} for trap in self.traps]
+        if self.failure is not None:
+            data["failure"] = self.failure
+        if self.provenance is not None:
+            data["provenance"] = copy.deepcopy(self.provenance)
         return data
 
 
 @dataclass(frozen=True, slots=True)
 class Progress:
-    """The state of a running solve. `best` is the best solution so far, and always drains."""
+    """The state of a running solve.
+
+    Attributes:
+        lower_bound: No placement costs less.
+        best: The best solution so far, which has been checked. None before the first one.
+        elapsed: Seconds since the search began.
+    """
 
     lower_bound: int
     best: Solution | None
