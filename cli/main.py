@@ -22,7 +22,7 @@ from tiltdrain.cli.output import (
     tolerate_any_encoding,
 )
 from tiltdrain.cli.signals import interrupt_on_signals, restore_signals
-from tiltdrain.tilt.errors import InputError, naming_flags
+from tiltdrain.tilt.errors import OUT_OF_MEMORY, InputError, is_out_of_memory, naming_flags
 
 
 def main(arguments: list[str]) -> NoReturn:
@@ -38,18 +38,19 @@ def main(arguments: list[str]) -> NoReturn:
         except InputError as error:
             tell(f"error: {error}")
             status = BAD_INPUT
-        except MemoryError:
-            tell("error: out of memory")
-            status = UNDECIDED
         except BrokenPipeError:  # the reader has seen enough, as `head` does
             discard_output()
             status = PIPE_CLOSED
-        except OSError as error:
-            if error.errno != errno.ENOSPC:
+        except Exception as error:
+            if is_out_of_memory(error):
+                tell(f"error: {OUT_OF_MEMORY}")
+                status = UNDECIDED
+            elif isinstance(error, OSError) and error.errno == errno.ENOSPC:
+                tell(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
+                discard_output()
+                status = BAD_INPUT
+            else:
                 raise
-            tell(f"error: cannot write {error.filename or 'the output'}: {error.strerror}")
-            discard_output()
-            status = BAD_INPUT
     sys.exit(status)
 
 

@@ -36,7 +36,12 @@ def discard_output() -> None:
 def tell(message: str) -> None:
     """Progress, warnings and errors. Control characters from a user's file must not steer the terminal."""
     printable = "".join(c if c.isprintable() or c == "\n" else repr(c)[1:-1] for c in message)
-    print(printable, file=sys.stderr, flush=True)
+    if sys.stderr is None:  # it was closed, and `print` would turn to standard output
+        return
+    try:
+        print(printable, file=sys.stderr, flush=True)
+    except OSError:  # a lost log must not cost the work
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stderr.fileno())
 
 
 def print_json(data: Mapping[str, Any]) -> None:

@@ -1,12 +1,14 @@
 """The -o option of the commands that have a result: JSON, a picture, or the board with its obstacles."""
 
 import json
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from pathlib import Path
 from typing import Any
 
 import tiltdrain
-from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain._periodic import keeping_saved
+from tiltdrain.formats.atomic import is_special, require_writable, write_atomically
 from tiltdrain.formats.pictures.files import PICTURE_FORMATS
 from tiltdrain.tilt.errors import InputError, import_extra
 
@@ -45,6 +47,23 @@ def write_each(paths: Sequence[Path] | None, write: Callable[[Path], object]) ->
 
 def save(result: Any, paths: Sequence[Path] | None) -> None:
     write_each(paths, lambda path: _save(result, path))
+
+
+@contextmanager
+def saving_as_it_goes(paths: Sequence[Path] | None) -> Iterator[Callable[[Any], None]]:
+    """Gives a function that takes the best result so far, which is then in the files within seconds.
+
+    Drawing is slow, so pictures wait for the end unless there is no other file. A pipe can be written only once.
+    """
+    files = [path for path in paths or () if not is_special(path)]
+    files = [path for path in files if path.suffix[1:].lower() not in PICTURE_FORMATS] or files
+    latest: list[Any] = [None]
+
+    def keep(result: Any) -> None:
+        latest[0] = result
+
+    with keeping_saved(lambda: latest[0], lambda result: save(result, files)) if files else nullcontext():
+        yield keep
 
 
 def _save(result: Any, path: Path) -> None:

@@ -4,24 +4,33 @@ import os
 import signal
 import sys
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 STOP_SIGNALS = [getattr(signal, name) for name in ("SIGINT", "SIGTERM", "SIGHUP") if hasattr(signal, name)]
+# `timeout` and a closing terminal send their signal twice, and the second must not break off the tidying up.
+ECHO_SECONDS = 0.5
 
 _TERMINALS = [descriptor for descriptor in (1, 2) if os.isatty(descriptor)]
 
 
 def interrupt_on_signals(received: list[int]) -> None:
     """From now on each of them raises KeyboardInterrupt in the main thread, and is added to `received`."""
+    deaf_until = 0.0
 
     def interrupt(number: int, _: object) -> None:
-        received.append(number)
+        nonlocal deaf_until
         leave_lost_terminal()
-        raise KeyboardInterrupt
+        if time.monotonic() >= deaf_until:
+            deaf_until = time.monotonic() + ECHO_SECONDS
+            received.append(number)
+            raise KeyboardInterrupt
 
     def unraisable(event: "sys.UnraisableHookArgs") -> None:
+        nonlocal deaf_until
         if event.exc_type is KeyboardInterrupt and received:  # it landed in a finaliser, which cannot pass it on
+            deaf_until = 0.0
             threading.Timer(0.01, os.kill, (os.getpid(), received[-1])).start()
         else:
             sys.__unraisablehook__(event)

@@ -9,6 +9,7 @@ import threading
 import time
 from collections.abc import Iterable
 from contextlib import suppress
+from dataclasses import replace
 from multiprocessing.connection import Connection
 
 import psutil
@@ -16,6 +17,7 @@ import psutil
 from tiltdrain.jobs.environment import MB, usable_cores
 from tiltdrain.jobs.job import Cancelled, Failure, JobSpec, Json, Outcome, Report, Update
 from tiltdrain.jobs.tasks import task_named
+from tiltdrain.tilt.errors import in_shell
 
 STOP_SIGNAL = signal.SIGUSR1
 TICK = 0.05  # seconds between looks at a job's limits, and between its updates
@@ -131,7 +133,7 @@ class _Watch:
         while (left := until - time.monotonic()) > 0 and connection.poll(left):
             match connection.recv():
                 case ("ready",):
-                    connection.send(self._spec)
+                    connection.send((self._spec, in_shell()))
                 case ("started", pid, environment):
                     self._pid, self._environment, self._started = pid, environment, time.monotonic()
                 case Update(progress, result_json):
@@ -183,7 +185,9 @@ class _Watch:
         status = self._template.process.wait()
         number = -status if status < 0 else status - 128
         if number in list(signal.Signals):
-            return self._failed("crash", f"the process was ended by {signal.Signals(number).name}")
+            name = signal.Signals(number).name
+            outcome = self._failed("crash", f"the process was ended by {name}")
+            return replace(outcome, details={**outcome.details, "signal": name})
         return self._failed("crash", f"the process ended with status {status}")
 
     def _failed(self, failure: Failure, error: str) -> Outcome:

@@ -1,7 +1,8 @@
 """A process that loads libraries and compiled code once, and forks a fresh process for each job.
 
-It says ("ready",) and is sent a JobSpec. The job's process then says ("started", pid, environment), any number of
-Updates, and an Outcome. If that process dies, so does the template, with a status that tells how.
+It says ("ready",) and is sent a JobSpec, and whether messages name flags. The job's process then says ("started",
+pid, environment), any number of Updates, and an Outcome. If that process dies, so does the template, with a status that
+tells how.
 """
 
 import fcntl
@@ -24,7 +25,7 @@ from tiltdrain.jobs.environment import MB, environment
 from tiltdrain.jobs.job import Failure, JobSpec, Outcome, Update
 from tiltdrain.jobs.pool import STOP_SIGNAL
 from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+from tiltdrain.tilt.errors import OUT_OF_MEMORY, InputError, TiltdrainWarning, TooLargeError, is_out_of_memory, naming_flags
 from tiltdrain.tilt.results import Progress, Solution
 
 NICENESS = 5  # so that whoever watches the jobs, and answers for them, gets a core at once
@@ -33,6 +34,7 @@ NICENESS = 5  # so that whoever watches the jobs, and answers for them, gets a c
 def serve(connection: Connection, warm: list[str]) -> None:
     _die_with_parent()
     signal.signal(signal.SIGTTOU, signal.SIG_IGN)  # a terminal may be set to stop background processes that write
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # or a solve would take it for Ctrl-C, and count as done
     signal.pthread_sigmask(signal.SIG_BLOCK, [STOP_SIGNAL])  # a thread in each job waits for it
     environment()
     rehearsed: list[JobSpec] = []
@@ -40,10 +42,11 @@ def serve(connection: Connection, warm: list[str]) -> None:
         _warm_up(JobSpec(task, {}), rehearsed)
     while True:
         connection.send(("ready",))
-        spec = connection.recv()
+        spec, names_flags = connection.recv()
         _warm_up(spec, rehearsed)
         if (pid := os.fork()) == 0:
-            _run_and_exit(spec, connection)
+            with naming_flags(names_flags):
+                _run_and_exit(spec, connection)
         del spec
         if status := os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1]):
             os._exit(128 - status if status < 0 else status)
@@ -127,14 +130,17 @@ def _stop_when_asked(stop: threading.Event) -> None:
 
 def _attempt(spec: JobSpec, control: Control) -> Outcome:
     try:
-        result_json = json.dumps(perform(spec, control))
-        return Outcome("cancelled" if control.stop.is_set() else "done", result_json)
+        result = perform(spec, control)
+        if spec.task == "solve" and (cause := result.get("failure")):
+            kind: Failure = "memory" if cause == OUT_OF_MEMORY else "crash"
+            return Outcome("failed", json.dumps(result), failure=kind, error=cause)
+        return Outcome("cancelled" if control.stop.is_set() else "done", json.dumps(result))
     except InputError as error:
         failure: Failure = "too_large" if isinstance(error, TooLargeError) else "input"
         return Outcome("failed", failure=failure, error=_storable(error))
-    except MemoryError:
-        return Outcome("failed", failure="memory", error="out of memory")
     except Exception as error:
+        if is_out_of_memory(error):
+            return Outcome("failed", failure="memory", error=OUT_OF_MEMORY)
         return Outcome("failed", failure="crash", error=f"{type(error).__name__}: {_storable(error)}")
 
 

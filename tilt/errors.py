@@ -1,9 +1,12 @@
 """What can go wrong, in the kinds that callers tell apart, and how a message names an option."""
 
+import errno
 import importlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from types import ModuleType
+
+OUT_OF_MEMORY = "out of memory"
 
 _MADE_BY = {
     "Board": "read, parse or from_numpy",
@@ -14,6 +17,8 @@ _MADE_BY = {
     "Simulation": "simulate",
     "Solution": "solve or read_solution",
 }
+
+_SIGNS_OF_NO_MEMORY = ("failed to map segment", "cannot allocate memory", "can't start new thread", "bad_alloc")
 
 _in_shell = False  # for the whole process and not for a context, since the search's threads word messages too
 
@@ -63,6 +68,17 @@ def naming_flags(enabled: bool = True) -> Iterator[None]:
         yield
     finally:
         _in_shell = before
+
+
+def is_out_of_memory(error: BaseException) -> bool:
+    """Under a cap on memory, loading a library or starting a thread fails with errors of other kinds."""
+    if isinstance(error, MemoryError) or (isinstance(error, OSError) and error.errno == errno.ENOMEM):
+        return True
+    if not isinstance(error, ImportError | OSError | RuntimeError | SystemError):
+        return False
+    earlier = error.__cause__ or error.__context__
+    is_named = any(sign in str(error).lower() for sign in _SIGNS_OF_NO_MEMORY)
+    return is_named or (earlier is not None and is_out_of_memory(earlier))
 
 
 def require_kind(value: object, *kinds: type) -> None:
