@@ -1,4 +1,4 @@
-"""Stopping a search from another thread."""
+"""Stopping a search from another thread, and the ways in which it can end without an answer."""
 
 import threading
 from collections.abc import Callable, Iterator
@@ -11,6 +11,10 @@ class Stopped(Exception):
 
 class OutOfEffort(Exception):
     """A solver has used up the conflicts that it was allowed."""
+
+
+class Undecided(Exception):
+    """A solver failed, or ended without a positive answer. What the search had reported before stays true."""
 
 
 class Control:
@@ -31,13 +35,18 @@ class Control:
             raise Stopped
 
     @contextmanager
-    def interruptible(self, interrupt: Callable[[], object]) -> Iterator[None]:
-        """Around a long call into a solver. If it was interrupted, its answer is not looked at."""
+    def interruptible(self, solver: str, interrupt: Callable[[], object]) -> Iterator[None]:
+        """Around a long call into a solver. If it was interrupted or has failed, its answer is not looked at."""
         with self._lock:
             self.check()
             self._interrupts.append(interrupt)
         try:
             yield
+        except (Stopped, OutOfEffort, Undecided, MemoryError, AssertionError):
+            raise
+        except Exception as failure:
+            self.check()
+            raise Undecided(f"{solver} failed: {failure}") from failure
         finally:
             with self._lock:
                 self._interrupts.remove(interrupt)

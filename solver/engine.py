@@ -9,7 +9,7 @@ from tiltdrain.solver.backends import sat
 from tiltdrain.solver.backends.registry import backend_named
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.control import Control
-from tiltdrain.solver.findings import Findings, PartProof
+from tiltdrain.solver.findings import Findings, PartProof, Start
 from tiltdrain.solver.pendants import Part, Pendants
 from tiltdrain.solver.problem import Problem
 from tiltdrain.solver.search import PartSearch, SearchContext
@@ -37,7 +37,14 @@ def _identity(part: Part) -> bytes:
 
 class Engine:
     def __init__(
-        self, problem: Problem, backend: str, seed: int, threads: int, control: Control, findings: Findings
+        self,
+        problem: Problem,
+        backend: str,
+        seed: int,
+        threads: int,
+        control: Control,
+        findings: Findings,
+        start: Start | None = None,
     ) -> None:
         self._problem, self._control, self._findings = problem, control, findings
         self._second_thread = ThreadPoolExecutor(1, "tiltdrain-polish") if threads > 1 else None
@@ -157,4 +164,8 @@ class Engine:
     def _proof(self, top: int, task: Task) -> PartProof:
         cells, (clauses, witnesses) = task.part.graph.cells, task.search.cuts
         link = None if top == NONE else (int(cells[-1]), int(self._graph.cells[top]))
-        return PartProof(link, task.bound, Cuts(clauses.renamed(cells), cells[witnesses]), task.search.cuts_suffice)
+        best = task.search.incumbent.obstacles
+        cuts = Cuts(clauses.renamed(cells), cells[witnesses])
+        return PartProof(
+            link, task.bound, cuts, task.search.cuts_suffice, task.part.graph, None if best is None else cells[best]
+        )

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from tiltdrain.solver.clauses import Cuts
-from tiltdrain.tilt.pixel_graph import Ids
+from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
 
 
 class PartProof(NamedTuple):
@@ -14,6 +14,15 @@ class PartProof(NamedTuple):
     bound: int  # on the cost of draining the part and all that hangs on it; regions without a sink come on top
     cuts: Cuts
     cuts_suffice: bool  # if not, clingo took part, and the cuts may fall short of the bound
+    graph: PixelGraph  # the part as it was searched
+    best: Ids | None  # its best solution
+
+
+class Start(NamedTuple):
+    """What an earlier run hands on."""
+
+    obstacles: Ids  # they need not drain
+    cuts: dict[int | None, Cuts]  # by the part's top, None for the main part; the checker has derived each of them
 
 
 @dataclass

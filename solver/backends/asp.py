@@ -8,7 +8,7 @@ import numpy as np
 
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control, OutOfEffort
+from tiltdrain.solver.control import Control, OutOfEffort, Undecided
 from tiltdrain.tilt.errors import TooLargeError
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 
@@ -63,11 +63,14 @@ class AspMaster:
 
         settings: Any = self._solver.configuration.solve
         settings.solve_limit = "umax" if max_conflicts is None else str(min(max_conflicts, 2**31))
-        with self._control.interruptible(self._solver.interrupt):
+        with self._control.interruptible("clingo", self._solver.interrupt):
             outcome = self._solver.solve(on_model=keep, on_unsat=lambda bounds: on_bound(sum(bounds)))
-        if not outcome.exhausted and not (found and not self._cost[found[0]].any()):
-            raise OutOfEffort
-        return found[0] if found else None
+        is_complete = outcome.exhausted and not outcome.interrupted
+        if found and (is_complete or not self._cost[found[0]].any()):
+            return found[0]
+        if is_complete and outcome.unsatisfiable:
+            return None
+        raise OutOfEffort if max_conflicts is not None else Undecided("clingo ended before it had searched everything")
 
 
 def master(graph: PixelGraph, control: Control) -> Master:

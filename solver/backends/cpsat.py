@@ -5,7 +5,7 @@ from ortools.sat.python import cp_model
 
 from tiltdrain.solver.backends.master import Master, PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control
+from tiltdrain.solver.control import Control, Undecided
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 
@@ -18,13 +18,14 @@ def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = 1
     solver.parameters.linearization_level = 2  # puts the clauses into the LP, whose bound is nearly tight
+    solver.parameters.absolute_gap_limit = 0
     solver.parameters.catch_sigint_signal = False
-    with control.interruptible(solver.stop_search):
+    with control.interruptible("CP-SAT", solver.stop_search):
         status = solver.solve(model)
     if status == cp_model.INFEASIBLE:
         return None
     if status != cp_model.OPTIMAL:
-        raise RuntimeError(f"CP-SAT ended with the status {solver.status_name(status)}")
+        raise Undecided(f"CP-SAT ended with the status {solver.status_name(status)}")
     return np.flatnonzero([solver.value(variable) for variable in chosen]).astype(np.int32)
 
 

@@ -10,11 +10,27 @@ import pulp
 
 from tiltdrain.solver.backends.master import Master, PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control
+from tiltdrain.solver.control import Control, Undecided
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 
+# CBC computes in floating point, with tolerances of 10^-6 or less. Up to this sum they cannot add up to a unit of cost.
+MAX_TOTAL_COST = 100_000
+
+
 def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
+    cost = cost // max(1, int(np.gcd.reduce(cost)))
+    if cost.sum() > MAX_TOTAL_COST:
+        from tiltdrain.solver.backends import cpsat  # which computes in integers
+
+        return cpsat.minimise(clauses, cost, control)
+    chosen = _by_cbc(clauses, cost, control)
+    if chosen is not None and not clauses.hold_for(chosen, len(cost)):
+        raise Undecided("CBC's answer does not satisfy the cuts")
+    return chosen
+
+
+def _by_cbc(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
     program = pulp.LpProblem("cuts", pulp.LpMinimize)
     chosen = [program.add_variable(f"x{number}", cat=pulp.LpBinary) for number in range(len(cost))]
     program += pulp.LpAffineExpression(zip(chosen, cost.tolist(), strict=True))
@@ -32,11 +48,11 @@ def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
         control.check()
         with subprocess.Popen(command, stdin=subprocess.DEVNULL, stdout=subprocess.DEVNULL) as process:
             try:
-                with control.interruptible(process.kill):
+                with control.interruptible("CBC", process.kill):
                     process.wait()
             finally:
                 process.kill()
-        outcome = cbc.get_status(answer)[1] if Path(answer).exists() else None
+        outcome = cbc.get_status(answer)[1] if process.returncode == 0 and Path(answer).exists() else None
         if outcome == pulp.LpSolutionOptimal:
             values = cbc.readsol_MPS(answer, program, *names)[1]
             return np.flatnonzero([values[variable.name] > 0.5 for variable in chosen]).astype(np.int32)
@@ -44,7 +60,7 @@ def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
             return None
     time.sleep(0.5)  # Ctrl-C reaches CBC a moment before the search hears of it
     control.check()
-    raise RuntimeError(f"CBC ended without an answer, with the exit status {process.returncode}")
+    raise Undecided(f"CBC ended without an answer, with the exit status {process.returncode}")
 
 
 def master(graph: PixelGraph, control: Control) -> Master:

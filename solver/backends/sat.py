@@ -10,10 +10,11 @@ from pysat.solvers import Solver
 
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control, OutOfEffort
+from tiltdrain.solver.control import Control, OutOfEffort, Undecided
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
+NO_ANSWER = "Glucose ended without an answer"
 CONFLICTS_PER_CALL = 5  # what handling a core costs, counted in conflicts
 
 
@@ -36,12 +37,12 @@ class _MaxSat(RC2):  # type: ignore[misc]
         answer = self.oracle.solve_limited(assumptions=assumptions, expect_interrupt=True)
         if answer is None:
             self._control.check()
-            raise OutOfEffort
+            raise OutOfEffort if self._max_conflicts is not None else Undecided(NO_ANSWER)
         return answer
 
     def cheapest(self, on_bound: Callable[[int], None]) -> Ids | None:
         self._on_bound = on_bound
-        with self._control.interruptible(self.oracle.interrupt):
+        with self._control.interruptible("Glucose", self.oracle.interrupt):
             model = self.compute()
         return None if model is None else np.array([literal - 1 for literal in model if literal > 0], np.int32)
 
@@ -84,11 +85,14 @@ def conflicting(clauses: Clauses, control: Control) -> list[int]:
     """The numbers of some clauses that contradict each other; none if all can be satisfied."""
     first = int(clauses.pixels().max(initial=0)) + 2
     switches = range(first, first + clauses.size)
-    with Solver(name=GLUCOSE) as solver, control.interruptible(solver.interrupt):
+    with Solver(name=GLUCOSE) as solver, control.interruptible("Glucose", solver.interrupt):
         for switch, clause in zip(switches, _as_dimacs(clauses), strict=True):
             solver.add_clause([-switch, *clause])
-        solver.solve_limited(list(switches), expect_interrupt=True)
-        return [switch - first for switch in solver.get_core() or []]
+        is_satisfiable = solver.solve_limited(list(switches), expect_interrupt=True)
+        if is_satisfiable is None:
+            control.check()
+            raise Undecided(NO_ANSWER)
+        return [] if is_satisfiable else [switch - first for switch in solver.get_core()]
 
 
 def _as_dimacs(clauses: Clauses) -> list[list[int]]:

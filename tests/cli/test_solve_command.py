@@ -53,7 +53,7 @@ def test_every_bound_on_the_way_is_true(backend, monkeypatch):
 
     def listen(self, bound):
         hear(self, bound)
-        bounds.append(self._standing.bound)
+        bounds.append(self._findings.bound)
 
     tiltdrain.solve(board_of("S"), backend=backend)
     monkeypatch.setattr(engine.Engine, "_hear_bound", listen)
