@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 from tiltdrain.formats.boards.source import whole_number
 from tiltdrain.tilt.board import MAX_CELLS, Board, require_size
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, TooLargeError, option
 from tiltdrain.tilt.families import grid, organic
 
 if TYPE_CHECKING:
@@ -25,12 +25,22 @@ FAMILIES = (*_SHAPES, *_MAZES, "tight", *_FORMULAS)
 _HOPELESS_VARIABLES = 10_000  # refused at once; below it, the layout decides
 
 
-def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = None) -> Board:
+def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = None, scaled: bool = False) -> Board:
     """A board of one region with one sink. The same arguments always give the same board.
 
-    `size` is the side in pixels for "polyomino", "cave", "maze", "braided", "vessel", "rooms" and "tight", and the
-    number of variables for "random-formula" and "planted-formula". `corridor` is the width of the passages in "maze"
-    and "braided".
+    Args:
+        family: "polyomino", "noise", "cave", "vessel", "rooms" or "tight"; a maze: "maze", "braided" or "looped"; or
+            the board of a formula: "random-formula" or "planted-formula".
+        size: the side in pixels, or a formula's number of variables.
+        seed: any whole number.
+        corridor: the width of a maze's passages; 1 by default.
+        scaled: build a formula's board from the gadgets that survive scaling, as `reduce` does.
+
+    Returns:
+        The board.
+
+    Raises:
+        InputError: the family is unknown or does not take an option, or the size is below 1 or past the limit.
     """
     size, seed = _checked(family, size, seed, corridor)
     if family in _FORMULAS:
@@ -38,7 +48,12 @@ def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = No
 
         if size > _HOPELESS_VARIABLES:
             raise TooLargeError(f"the board of {size:,} variables would be far past the limit of {MAX_CELLS:,} cells")
-        return reduce(generate_formula(family, size, seed=seed)).board
+        return reduce(generate_formula(family, size, seed=seed), scaled=scaled).board
+    if scaled:
+        raise InputError(
+            f"{option('scaled', True)} chooses the gadgets of {' and '.join(_FORMULAS)}, and {family} has none; "
+            f"to scale a board, give solve or approx {option('scale')}"
+        )
     require_size(size, size)
     random = organic.seeded(seed)
     if family in _MAZES:

@@ -1,4 +1,6 @@
-"""From formulas to boards, and the cross-check of the two."""
+"""From formulas to boards."""
+
+from __future__ import annotations
 
 import os
 
@@ -12,7 +14,17 @@ __all__ = ["Formula", "Reduction", "read_cnf", "reduce"]
 
 
 def read_cnf(path: str | os.PathLike[str]) -> Formula:
-    """Read a DIMACS CNF file, plain or packed with gzip, bzip2 or xz; "-" is standard input."""
+    """Read a DIMACS CNF file, plain or packed with gzip, bzip2 or xz.
+
+    Args:
+        path: the file; "-" is standard input.
+
+    Returns:
+        The formula, with its clauses as they are written.
+
+    Raises:
+        InputError: the file cannot be read, is no plain CNF, or is past a limit.
+    """
     return parse_cnf(read_bytes(path), display_name(path))
 
 
@@ -22,10 +34,21 @@ def parse_cnf(data: bytes | str, name: str = "<input>") -> Formula:
         return Formula(clauses, variables=variables)
 
 
-def reduce(formula: Formula) -> Reduction:
+def reduce(formula: Formula, *, scaled: bool = False) -> Reduction:
     """Build the board that `budget` obstacles drain exactly if the formula is satisfiable.
 
-    The same formula always gives the same board. Raises an InputError if that would be past the size limit.
+    The same formula always gives the same board.
+
+    Args:
+        formula: any formula.
+        scaled: build the gadgets whose budget holds at every scale from 2, in place of the paper's for scale 1. The
+            board itself is not scaled; give `solve` the scale.
+
+    Returns:
+        The board and its budget, with the maps between assignments and obstacles.
+
+    Raises:
+        InputError: the board would be past the size limit.
     """
     require_kind(formula, Formula)
-    return Reduction(formula)
+    return Reduction(formula, scaled=scaled)

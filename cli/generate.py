@@ -5,6 +5,7 @@ import typer
 import tiltdrain
 from tiltdrain._generating import FAMILIES, generate_formula
 from tiltdrain.cli.board_output import Destination, Lossy, TargetFormat, deliver, require_deliverable
+from tiltdrain.cli.formula_input import Scaled
 from tiltdrain.cli.options import AsJson, Seed
 from tiltdrain.cli.output import print_json
 from tiltdrain.formats.atomic import write_atomically
@@ -21,6 +22,7 @@ def generate(
     corridor: Annotated[
         int | None, typer.Option("--corridor", metavar="W", help="Width of a maze's passages; 1 by default.")
     ] = None,
+    scaled: Scaled = False,
     output: Destination = None,
     to: TargetFormat = None,
     lossy: Lossy = False,
@@ -40,4 +42,4 @@ def generate(
             print_json({"version": RESULT_VERSION, **counts, "output": str(output)})
         return
     require_deliverable(output, to, as_json)
-    deliver(tiltdrain.generate(family, size, seed=seed, corridor=corridor), output, to, as_json, lossy)
+    deliver(tiltdrain.generate(family, size, seed=seed, corridor=corridor, scaled=scaled), output, to, as_json, lossy)

@@ -25,7 +25,14 @@ from tiltdrain.jobs.environment import MB, environment
 from tiltdrain.jobs.job import Failure, JobSpec, Outcome, Update
 from tiltdrain.jobs.pool import STOP_SIGNAL
 from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
-from tiltdrain.tilt.errors import OUT_OF_MEMORY, InputError, TiltdrainWarning, TooLargeError, is_out_of_memory, naming_flags
+from tiltdrain.tilt.errors import (
+    OUT_OF_MEMORY,
+    InputError,
+    TiltdrainWarning,
+    TooLargeError,
+    is_out_of_memory,
+    naming_flags,
+)
 from tiltdrain.tilt.results import Progress, Solution
 
 NICENESS = 5  # so that whoever watches the jobs, and answers for them, gets a core at once

@@ -22,9 +22,11 @@ def _literal(value: object) -> int:
 
 @dataclass(frozen=True, init=False)
 class Formula:
-    """A conjunction of clauses over the variables 1 to `variables`, which by default end at the highest one used.
+    """A formula in conjunctive normal form.
 
-    A clause lists literals as in DIMACS: 3 is the third variable, and -3 its negation.
+    Attributes:
+        clauses: each lists literals as in DIMACS: 3 is the third variable, and -3 its negation.
+        variables: they are numbered from 1 to this, which by default is the highest one used.
     """
 
     clauses: tuple[Clause, ...]
@@ -46,7 +48,17 @@ class Formula:
         object.__setattr__(self, "variables", variables)
 
     def false_clause(self, assignment: Iterable[int]) -> int | None:
-        """The number, from 1, of the first clause that these true literals leave false; None if they satisfy all."""
+        """The first clause that an assignment leaves false.
+
+        Args:
+            assignment: the true literals, with a value for each variable that occurs.
+
+        Returns:
+            The clause's number, from 1, or None if all are satisfied.
+
+        Raises:
+            InputError: the assignment lacks a variable, has an unknown one, or contradicts itself.
+        """
         true = self._true_literals(assignment)
         return next((number for number, clause in enumerate(self.clauses, 1) if true.isdisjoint(clause)), None)
 

@@ -12,10 +12,10 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 
 from tiltdrain.reductions.formula import Clause
-from tiltdrain.tilt.board import MAX_CELLS, Board, Pixel
-from tiltdrain.tilt.errors import TooLargeError
+from tiltdrain.reductions.layout import Layout, require_cells
+from tiltdrain.tilt.board import Board, Pixel
 
-LAYOUT_VERSION = 1
+LAYOUT_VERSION = 1  # 2 is the layout of the rings
 
 _CORRIDOR_ROW, _SINK_ROW, _FIRST_TRACK_ROW = 2, 4, 6
 
@@ -73,20 +73,6 @@ _GADGETS = {
 Span: TypeAlias = tuple[int, int]  # the first and the last column
 
 
-class Layout(NamedTuple):
-    board: Board
-    true_spots: list[Pixel]  # for variable 1, 2, ...
-    false_spots: list[Pixel]
-    clause_corners: list[Pixel]  # where each clause's leftmost lane ends
-
-    def label_places(self) -> list[Pixel]:
-        """For each variable and then each clause, the middle of some wall beside it that is free of corridors."""
-        above_corridors = [
-            (max(spots)[0] + 1, _CORRIDOR_ROW - 1) for spots in zip(self.true_spots, self.false_spots, strict=True)
-        ]
-        return above_corridors + [(x + 2, y - 1) for x, y in self.clause_corners]
-
-
 def require_room_for(variables: int, overlapping: int) -> None:
     """Refuse a formula with at least so many variables, and so many clauses that each need a track of their own."""
     _require_room(variables * _GADGETS[1].width + 1, overlapping, "at least ")
@@ -126,7 +112,8 @@ def lay_out(variables: int, clauses: Sequence[Clause]) -> Layout:
         return [(left + gadget.spot(sign * major > 0), _CORRIDOR_ROW) for major, gadget, left in placed]
 
     corners = [(own[0], row) for own, row in zip(lanes, rows, strict=True)]
-    return Layout(Board(free, [(sink, _SINK_ROW)]), spots(+1), spots(-1), corners)
+    labels = [(left + gadget.spot(True) + 1, _CORRIDOR_ROW - 1) for _, gadget, left in placed]
+    return Layout(LAYOUT_VERSION, Board(free, [(sink, _SINK_ROW)]), spots(+1), spots(-1), corners, labels)
 
 
 def _spans(lanes: list[int]) -> list[Span]:
@@ -171,9 +158,5 @@ def _pack(shapes: list[list[Span]]) -> list[int]:
 def _require_room(width: int, tracks: int, qualifier: str = "") -> int:
     """The height of a board with this many tracks."""
     height = _SINK_ROW + 1 + 2 * tracks
-    if width * height > MAX_CELLS:
-        raise TooLargeError(
-            f"this formula's board would be {qualifier}{width:,} × {height:,} = {width * height:,} cells; "
-            f"the limit is {MAX_CELLS:,}"
-        )
+    require_cells(width, height, qualifier)
     return height

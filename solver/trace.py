@@ -37,7 +37,10 @@ class Trace:
             is_cheaper = objective is not None and (answer.objective is None or objective < answer.objective)
             return seconds <= answer.runtime and not is_higher and not is_cheaper
 
-        return [*(row for row in self.rows() if led_there(*row)), (answer.runtime, answer.lower_bound, answer.objective)]
+        return [
+            *(row for row in self.rows() if led_there(*row)),
+            (answer.runtime, answer.lower_bound, answer.objective),
+        ]
 
 
 class TracedFindings(Findings):
