@@ -13,20 +13,22 @@ import numpy as np
 
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.json_input import read_object, require_version
-from tiltdrain.solver.checker.format import FORMAT, VERSION, to_json
-from tiltdrain.solver.checker.terms import FORBIDDEN, Terms
+from tiltdrain.solver.checker.certificate import Certificate
+from tiltdrain.solver.checker.format import FORMAT, VERSION
+from tiltdrain.solver.checker.parts import Parts
+from tiltdrain.solver.checker.terms import FORBIDDEN, SecondsLeft, Terms
+from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.findings import Findings
 from tiltdrain.solver.problem import Problem
-from tiltdrain.solver.proof.certificate import certify
-from tiltdrain.solver.proof.export import WRITERS, model_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 from tiltdrain.tilt.pixel_graph import KEPT_OUT
 from tiltdrain.tilt.results import Solution
 
 FileName: TypeAlias = str | os.PathLike[str]
 
-HURRIED_TRIMMING = 0.7  # seconds, once the search was stopped
-LEAST_TRIMMING = 10.0  # seconds otherwise, or as long as the search took
+HURRIED_PROVING = 0.7  # seconds, once the search was stopped
+LEAST_PROVING = 30.0  # seconds otherwise, or this many times as long as the search took:
+PROVING_SHARE = 3
 
 
 def terms_of(problem: Problem) -> Terms:
@@ -46,10 +48,19 @@ def _as_certificate(data: dict[str, Any]) -> dict[str, Any]:
     return data
 
 
+def checked_cuts(path: FileName, problem: Problem, seconds_left: SecondsLeft) -> dict[int | None, Cuts]:
+    """The cuts of a certificate that hold for this problem, which may not be the one that it was made for."""
+    from tiltdrain.solver.proof.reusing import cuts_that_hold
+
+    return cuts_that_hold(read_certificate(path), terms_of(problem), seconds_left)
+
+
 class ProofFiles:
     """Made before the search, so that a hopeless request is refused before any work."""
 
     def __init__(self, certificate: FileName | None, export: FileName | None, backend: str) -> None:
+        from tiltdrain.solver.proof.export import WRITERS
+
         self._certificate, self._export = certificate, export
         if export is not None and backend == "asp":
             raise InputError("the asp back end needs no cuts, so it has no model to export; use another back end")
@@ -67,16 +78,15 @@ class ProofFiles:
         self, problem: Problem, findings: Findings, answer: Solution, time_limit: float | None, stop: threading.Event
     ) -> None:
         """Whatever keeps a file from being written is a warning, as the answer must not be lost."""
-        seconds = max(LEAST_TRIMMING, answer.runtime) if answer.status == "optimal" else 0
+        from tiltdrain.solver.proof.export import WRITERS, model_of
+        from tiltdrain.solver.proof.writing import to_json
+
+        seconds = max(LEAST_PROVING, PROVING_SHARE * answer.runtime) if answer.status == "optimal" else 0
         if time_limit is not None:
             seconds = min(seconds, time_limit - answer.runtime)
-        started, terms = time.monotonic(), terms_of(problem)
-
-        def seconds_left() -> float:
-            return started + max(HURRIED_TRIMMING, 0 if stop.is_set() else seconds) - time.monotonic()
-
         try:
-            proof, parts = certify(terms, findings, seconds_left)
+            terms = terms_of(problem)
+            proof, parts = _proven(terms, findings, seconds, stop)
         except KeyboardInterrupt:
             return _warn("interrupted before the proof was written")
         except MemoryError:
@@ -86,10 +96,27 @@ class ProofFiles:
         if self._certificate is not None and answer.status == "infeasible":
             _warn(f"{self._certificate} was not written: without any placement, there is no bound to prove")
         elif self._certificate is not None:
+            if count := sum(claim.method != "arithmetic" for claim in proof.claims):
+                where = "one part" if count == 1 else f"{count:,} parts"
+                _warn(f"no proof by arithmetic was found in time for {where} of the board, so verify will run a solver")
             _write(self._certificate, lambda: json.dumps(to_json(proof, terms.board), separators=(",", ":")) + "\n")
         if self._export is not None:
             text_of = WRITERS[Path(self._export).suffix.lower()]
             _write(self._export, lambda: text_of(model_of(proof, terms, parts)))
+
+
+def _proven(terms: Terms, findings: Findings, seconds: float, stop: threading.Event) -> tuple[Certificate, Parts]:
+    from tiltdrain.solver.proof.certificate import certify
+
+    try:
+        return certify(terms, findings, proving_clock(seconds, stop))
+    except KeyboardInterrupt:  # the first one only hurries it, as in the search
+        return certify(terms, findings, proving_clock(0, stop))
+
+
+def proving_clock(seconds: float, stop: threading.Event) -> SecondsLeft:
+    started = time.monotonic()
+    return lambda: started + max(HURRIED_PROVING, 0 if stop.is_set() else seconds) - time.monotonic()
 
 
 def _write(path: FileName, content: Callable[[], str]) -> None:

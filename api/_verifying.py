@@ -6,13 +6,15 @@ import os
 import time
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, Literal
 
 from numpy.typing import ArrayLike
 
 from tiltdrain._solving import require_time_limit
+from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.problem import Problem, pose
+from tiltdrain.solver.provenance import mix_ups
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.cells import mask_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
@@ -97,20 +99,18 @@ def verify(
     require_kind(board, Board)
     require_kind(solution, Solution)
     require_time_limit(time_limit)
-    problem = pose(
-        board,
-        scale=solution.scale if scale is None else scale,
-        keep_out=keep_out,
-        costs=costs,
-        connected=connected,
-        no_new_holes=no_new_holes,
-        model=model,
-        fill=fill,
-    )
+    constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
+    problem = pose(board, constraints, scale=solution.scale if scale is None else scale, model=model, fill=fill)
     problems = _faults(problem, solution)
-    if problems or certificate is None:
-        return Verdict(valid=not problems, proven_optimal=False, problems=problems)
-    return _judge_certificate(problem, solution, certificate, float("inf") if time_limit is None else time_limit)
+    verdict = Verdict(valid=not problems, proven_optimal=False, problems=problems)
+    if verdict and certificate is not None:
+        verdict = _judge_certificate(problem, solution, certificate, float("inf") if time_limit is None else time_limit)
+    differences = mix_ups(solution, board, constraints, model=model, fill=fill)
+    if not verdict:
+        return replace(verdict, problems=[*differences, *verdict.problems])
+    for difference in differences:
+        warnings.warn(difference, TiltdrainWarning, stacklevel=2)
+    return verdict
 
 
 def _judge_certificate(problem: Problem, solution: Solution, path: str | os.PathLike[str], seconds: float) -> Verdict:
@@ -140,10 +140,13 @@ def _confirmed(problem: Problem, solution: Solution, path: str | os.PathLike[str
     from tiltdrain.solver.checker.format import from_json
     from tiltdrain.solver.checker.terms import Rejected
 
-    certificate = from_json(read_certificate(path), problem.board)
+    def seconds_left() -> float:
+        return deadline - time.monotonic()
+
+    certificate = from_json(read_certificate(path), problem.board, seconds_left)
     if solution.walls:
         raise Rejected("it bounds placements of obstacles, but the result places thin walls")
-    method = check(certificate, terms_of(problem), lambda: deadline - time.monotonic())
+    method = check(certificate, terms_of(problem), seconds_left)
     bound = certificate.lower_bound
     return Verdict(
         valid=True, proven_optimal=bound == solution.objective, problems=[], lower_bound=bound, method=method

@@ -7,10 +7,11 @@ import typer
 import tiltdrain
 from tiltdrain._verifying import CHECKING_SECONDS, UNCHECKED, Verdict
 from tiltdrain.cli.board_input import takes_board
-from tiltdrain.cli.constraints import Connected, Costs, KeepOut, KeepOutMask, NoNewHoles, pixel_constraints
+from tiltdrain.cli.constraints import takes_constraints
 from tiltdrain.cli.options import AsJson, Fill, ModelName, TimeLimit
 from tiltdrain.cli.output import NO, UNDECIDED, print_json
 from tiltdrain.formats.result_files import read_solution
+from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.tilt.board import Board
 
 METHODS = {
@@ -21,15 +22,12 @@ METHODS = {
 
 
 @takes_board
+@takes_constraints
 def verify(
     board: Board,
     result: Annotated[str, typer.Argument(metavar="RESULT", help="The JSON result of solve or approx.")],
     scale: Annotated[int | None, typer.Option(metavar="K", help="The scale, if not the result's own.")] = None,
-    keep_out: KeepOut = None,
-    keep_out_mask: KeepOutMask = None,
-    costs: Costs = None,
-    connected: Connected = False,
-    no_new_holes: NoNewHoles = False,
+    constraints: Constraints = UNCONSTRAINED,
     model: ModelName = "FT",
     fill: Fill = False,
     certificate: Annotated[Path | None, typer.Option(metavar="FILE", help="Check this proof of the bound too.")] = None,
@@ -45,13 +43,11 @@ def verify(
         board,
         read_solution(result),
         scale=scale,
-        connected=connected,
-        no_new_holes=no_new_holes,
         model=model,
         fill=fill,
         certificate=certificate,
         time_limit=time_limit,
-        **pixel_constraints(board, keep_out, keep_out_mask, costs),
+        **constraints.keywords(),
     )
     if as_json:
         print_json(verdict.to_json())

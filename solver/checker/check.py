@@ -1,15 +1,16 @@
-"""Checks a certificate. The modules named checker share no code with the search; see docs/certificates.md."""
+"""Checks a certificate. See docs/certificates.md for the argument."""
 
-from tiltdrain.solver.checker.bounds import dual_bound, placement_below
-from tiltdrain.solver.checker.cuts import CutRules
-from tiltdrain.solver.checker.format import METHODS, Certificate, Claim, Method
-from tiltdrain.solver.checker.parts import NOWHERE, Parts
-from tiltdrain.solver.checker.reachability import drains_below
-from tiltdrain.solver.checker.terms import OutOfTime, Rejected, SecondsLeft, Terms
+from collections.abc import Sequence
+
+from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method, Record
+from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.parts import Parts
+from tiltdrain.solver.checker.terms import NOWHERE, OutOfTime, Rejected, SecondsLeft, Terms
+from tiltdrain.solver.checker.trees import Rows, confirm_blocks, joined
 
 
 def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> Method:
-    """Confirm the lower bound, or raise Rejected or OutOfTime. Returns the last of METHODS that any part needed."""
+    """Confirm the lower bound, or raise Rejected or Undecided. Returns the last of METHODS that any part needed."""
     parts = Parts(terms, split=certificate.is_split)
     claims: dict[int, tuple[str, Claim]] = {}
     for number, claim in enumerate(certificate.claims, 1):
@@ -21,19 +22,16 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
 
     def gain(part: int, base: int) -> int:
         name, claim = claims[part]
-        _derive_cuts(name, claim, CutRules(terms, parts, part, certificate.is_split), seconds_left)
+        rules = CutRules(terms, parts, part, certificate.is_split)
+        rows = [_derived(name, block.records, rules, seconds_left) for block in claim.blocks]
         if (needed := claim.bound - base) <= 0:
             return 0
         if claim.method == "arithmetic":
-            if dual_bound(claim.cuts, claim.denominator, parts.price) < needed:
-                raise Rejected(f"the dual weights of {name} do not prove its bound {claim.bound}")
-        elif claim.method == "solver":
-            if placement_below(needed, claim.cuts, parts.price, seconds_left()) is not None:
-                raise Rejected(f"the cuts of {name} can be satisfied for less than its bound {claim.bound}")
-        elif not terms.full_tilt:
-            raise Rejected(f"{name} is bounded for full tilts, but the model given is another")
-        elif drains_below(needed, parts.part(part), claim.cuts, parts.price, seconds_left):
-            raise Rejected(f"{name} can be drained for less than its bound {claim.bound}")
+            confirm_blocks(name, needed, claim.blocks, rows, parts.price, seconds_left)
+        else:
+            from tiltdrain.solver.checker.fallbacks import confirm_by_solver
+
+            confirm_by_solver(name, claim, needed, terms, parts.part(part), parts.price, seconds_left)
         used.add(claim.method)
         return needed
 
@@ -43,9 +41,12 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
     return max(used, key=METHODS.index)
 
 
-def _derive_cuts(name: str, claim: Claim, rules: CutRules, seconds_left: SecondsLeft) -> None:
-    for number, cut in enumerate(claim.cuts, 1):
+def _derived(name: str, records: Sequence[Record], rules: CutRules, seconds_left: SecondsLeft) -> Rows:
+    rows = []
+    for number, cut in enumerate(records, 1):
         if seconds_left() <= 0:
             raise OutOfTime
         if not rules.derives(cut):
             raise Rejected(f"cut {number} of {name} does not follow from the board under the constraints given")
+        rows.append(row_of(cut))
+    return joined(rows)

@@ -7,12 +7,19 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from tiltdrain.solver.checker.format import Cut
-from tiltdrain.solver.checker.parts import MAIN, NOWHERE, Parts, lattice_of, places_in
-from tiltdrain.solver.checker.terms import Numbers, Terms
+from tiltdrain.solver.checker.certificate import Cut
+from tiltdrain.solver.checker.parts import MAIN, Parts, lattice_of
+from tiltdrain.solver.checker.terms import NOWHERE, Numbers, Terms, places_in
+from tiltdrain.solver.checker.trees import Rows
 from tiltdrain.tilt.board import Mask
 
 UNKNOWN, FREE, BLOCKED = range(3)
+
+
+def row_of(cut: Cut) -> Rows:
+    variables = np.append(cut.some_blocked, cut.some_free)
+    signs = np.repeat([1, -1], [len(cut.some_blocked), len(cut.some_free)])
+    return Rows(np.array([len(variables)]), variables, signs, np.array([1 - len(cut.some_free)]))
 
 
 class CutRules:

@@ -9,10 +9,9 @@ from scipy import ndimage
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order
 
-from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, Terms
+from tiltdrain.solver.checker.terms import FORBIDDEN, NOWHERE, Numbers, Terms, places_in
 from tiltdrain.tilt.board import Board, Mask, grids_of
 
-NOWHERE = -1
 MAIN = 0
 
 
@@ -166,8 +165,3 @@ class Parts:
         sink, stays_free = self._sink[cells], self.price[cells] >= FORBIDDEN
         sink[places_in(cells, link[:1])] = stays_free[places_in(cells, link)] = True
         return Part(cells, neighbours.reshape(-1, 2, 2), sink, stays_free)
-
-
-def places_in(cells: Numbers, wanted: Numbers) -> Numbers:
-    places = np.searchsorted(cells, wanted).clip(max=len(cells) - 1)
-    return np.where(cells[places] == wanted, places, NOWHERE)

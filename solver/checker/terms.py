@@ -1,8 +1,7 @@
 """What a certificate is checked against. None of it comes from the certificate."""
 
 import hashlib
-from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from collections.abc import Callable
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -14,6 +13,7 @@ Numbers: TypeAlias = NDArray[np.int64]
 SecondsLeft: TypeAlias = Callable[[], float]
 
 FORBIDDEN = 1 << 50  # the cost of a pixel that must stay free; above any sum of real costs
+NOWHERE = -1
 
 
 class Rejected(Exception):
@@ -26,17 +26,6 @@ class Undecided(Exception):
 
 class OutOfTime(Undecided):
     pass
-
-
-@contextmanager
-def asking(solver: str) -> Iterator[None]:
-    """Around all use of a solver, its import too: however it fails, nothing is decided."""
-    try:
-        yield
-    except (Rejected, Undecided, MemoryError):
-        raise
-    except Exception as error:
-        raise Undecided(f"{solver} failed: {str(error) or type(error).__name__}") from error
 
 
 class Terms(NamedTuple):
@@ -54,3 +43,11 @@ def fingerprint(board: Board) -> str:
     for grid in (grids.free, grids.sink, grids.wall_right, grids.wall_below):
         digest.update(np.packbits(grid).tobytes())
     return digest.hexdigest()
+
+
+def places_in(ascending: Numbers, wanted: Numbers) -> Numbers:
+    """Where each wanted number stands, or NOWHERE."""
+    if not len(ascending):
+        return np.full_like(wanted, NOWHERE)
+    places = np.searchsorted(ascending, wanted).clip(max=len(ascending) - 1)
+    return np.where(ascending[places] == wanted, places, NOWHERE)

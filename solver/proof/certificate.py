@@ -1,18 +1,18 @@
 """Turns what a search has found into a certificate."""
 
-from itertools import pairwise
-
 import numpy as np
 
-from tiltdrain.solver.checker.format import Certificate, Claim, Cut
-from tiltdrain.solver.checker.parts import MAIN, NOWHERE, Parts
-from tiltdrain.solver.checker.terms import SecondsLeft, Terms
+from tiltdrain.solver.checker.certificate import Block, Certificate, Claim, Record
+from tiltdrain.solver.checker.parts import MAIN, Parts
+from tiltdrain.solver.checker.terms import NOWHERE, SecondsLeft, Terms
 from tiltdrain.solver.findings import Findings, PartProof
-from tiltdrain.solver.proof.trimming import trimmed
+from tiltdrain.solver.proof.covering import Allowance, as_records, independent_groups, packed, prove, total
+
+LITERALS_A_SECOND = 2_000_000  # about how fast cuts can be prepared for a solver, or written
 
 
 def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tuple[Certificate, Parts]:
-    """Cuts are trimmed while there is time. If there is no solution, all stay, and the bounds mean nothing."""
+    """Trees are sought while there is time. If there is no solution, all cuts stay, and the bounds mean nothing."""
     proofs = findings.proofs
     is_split = findings.is_split or not proofs  # even without cuts, the split gives a bound
     parts = Parts(terms, split=is_split)
@@ -20,23 +20,30 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
     if NOWHERE in found:
         raise AssertionError("the search and the checker split the board differently, which is a bug")
     if findings.undrainable is not None:
-        return Certificate(0, is_split, [Claim(_top(proof), 0, _cuts(proof), "solver") for proof in proofs]), parts
+        return Certificate(0, is_split, [_for_a_solver(proof, [*as_records(proof.cuts)]) for proof in proofs]), parts
     claims: list[Claim] = []
+    allowance = Allowance()
     is_optimal = findings.best is not None and findings.best[0] == findings.bound
+    solution = None if findings.best is None else np.sort(findings.best[1])
 
     def gain(part: int, base: int) -> int:
         proof = found[part]
-        if proof.bound <= base:
+        if (needed := proof.bound - base) <= 0:
             return 0
-        claim = Claim(
-            _top(proof),
-            proof.bound - base,
-            _cuts(proof),
-            "solver" if proof.cuts_suffice else "reachability",
-        )
-        claim = trimmed(claim, parts.price, seconds_left, may_weaken=part == MAIN and not is_optimal)
-        claims.append(claim._replace(bound=base + claim.bound))
-        return claim.bound
+        cuts = as_records(proof.cuts)
+        blocks = [packed(cuts, parts.price, needed)]
+        if total(blocks) < needed and seconds_left() > len(proof.cuts.clauses.literals) / LITERALS_A_SECOND:
+            groups = independent_groups(proof.cuts, parts.price)
+            blocks = max(blocks, prove(groups, parts.price, needed, solution, seconds_left, allowance), key=total)
+            cuts = [cut for group in groups for cut in group.cuts]
+        literals = sum(len(cut.some_blocked) for cut in cuts)
+        is_too_long = part == MAIN and not is_optimal and literals > LITERALS_A_SECOND * (seconds_left() + 0.5)
+        if total(blocks) < needed and not is_too_long:
+            claims.append(_for_a_solver(proof, [*cuts]))
+            return needed
+        allowance.spend(blocks)
+        claims.append(Claim(_top(proof), base + total(blocks), blocks))
+        return total(blocks)
 
     return Certificate(parts.add_up(found, gain), is_split, claims), parts
 
@@ -45,8 +52,5 @@ def _top(proof: PartProof) -> int | None:
     return None if proof.link is None else proof.link[1]
 
 
-def _cuts(proof: PartProof) -> list[Cut]:
-    clauses, witnesses = proof.cuts
-    literals = clauses.literals.astype(np.int64)
-    rows = (literals[start:end] for start, end in pairwise(clauses.starts.tolist()))
-    return [Cut(witness, row[row >= 0], ~row[row < 0]) for witness, row in zip(witnesses.tolist(), rows, strict=True)]
+def _for_a_solver(proof: PartProof, cuts: list[Record]) -> Claim:
+    return Claim(_top(proof), proof.bound, [Block(None, cuts, [])], "solver" if proof.cuts_suffice else "reachability")

@@ -5,9 +5,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.solver.checker.format import Certificate
-from tiltdrain.solver.checker.parts import MAIN, NOWHERE, Parts, cost_by_group
-from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, Terms
+from tiltdrain.solver.checker.certificate import Certificate
+from tiltdrain.solver.checker.parts import MAIN, Parts, cost_by_group
+from tiltdrain.solver.checker.terms import FORBIDDEN, NOWHERE, Numbers, Terms
 from tiltdrain.tilt.cells import pixels_at
 
 TITLE = "tiltdrain model, version 1. No placement of obstacles costs less than its optimum."

@@ -12,23 +12,24 @@ from tests.support.oracles import board_of, neighbours_of, pixels_of
 from tests.support.placements import boundary_points, cheapest_placement, hang_on_walls, judge, spread
 from tests.support.proof_cases import open_room, small_problem
 from tiltdrain._proof_files import terms_of
-from tiltdrain.solver.checker.bounds import dual_bound, placement_below
+from tiltdrain.solver.checker.certificate import METHODS, Block, Certificate, Claim, Cut, Leaf
 from tiltdrain.solver.checker.check import check
-from tiltdrain.solver.checker.cuts import CutRules
-from tiltdrain.solver.checker.format import METHODS, Certificate, Claim, Cut
+from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.fallbacks import placement_below
 from tiltdrain.solver.checker.parts import MAIN, Parts
 from tiltdrain.solver.checker.terms import FORBIDDEN, Rejected
+from tiltdrain.solver.checker.trees import System, joined
 from tiltdrain.solver.problem import pose
 
 
-def cut_of(witness, some_blocked, some_free=(), weight=0):
-    return Cut(witness, np.array(some_blocked, np.int64), np.array(some_free, np.int64), weight)
+def cut_of(witness, some_blocked, some_free=()):
+    return Cut(witness, np.array(some_blocked, np.int64), np.array(some_free, np.int64))
 
 
 def random_cut(cells, rng):
     density, some_free = rng.random(), rng.sample(cells, min(len(cells), rng.choice([0, 0, 1, 2])))
     some_blocked = [cell for cell in cells if rng.random() < density and cell not in some_free]
-    return cut_of(rng.choice(cells), some_blocked, some_free, rng.randint(0, 3))
+    return cut_of(rng.choice(cells), some_blocked, some_free)
 
 
 def holds(cut, cells):
@@ -91,7 +92,8 @@ def test_both_ways_to_a_bound_agree_with_trying_all_placements():
         cuts = [random_cut(cells, rng) for _ in range(rng.randint(0, 5))]
         costs = [int(price[list(s)].sum()) for s in subsets(cells) if all(holds(cut, s) for cut in cuts)]
         if (least := min(costs, default=FORBIDDEN)) < FORBIDDEN:
-            proven = [dual_bound(cuts, denominator, price) for denominator in (1, 2, 3)]
+            system, weights = System(joined(list(map(row_of, cuts))), price), [rng.randint(0, 3) for _ in cuts]
+            proven = [system.bound(Leaf(np.arange(len(cuts)), weights, denominator)) for denominator in (1, 2, 3)]
             assert max(proven) <= least
             tight += max(proven) == least > 0
             assert placement_below(least, cuts, price, 60) is None
@@ -109,7 +111,8 @@ def strongest_certificate(terms, is_split, rng):
         for chosen in subsets(sorted({cell for cut in cuts for cell in cut.some_blocked.tolist()})):
             if all(holds(cut, chosen) for cut in cuts):
                 needed = min(needed, int(parts.price[list(chosen)].sum()))
-        claims.append(Claim(None if part == MAIN else int(parts.tops[part]), base + needed, cuts, "solver"))
+        block = Block(None, cuts, [Leaf(np.arange(len(cuts)), [rng.randint(0, 3) for _ in cuts])])
+        claims.append(Claim(None if part == MAIN else int(parts.tops[part]), base + needed, [block], "solver"))
         return needed
 
     return Certificate(parts.add_up(set(np.flatnonzero(~parts.is_single)), gain), is_split, claims)

@@ -15,7 +15,7 @@ from tests.support.oracles import board_of
 from tests.support.proof_cases import solvable_problems
 from tiltdrain import _proof_files
 from tiltdrain.solver.control import Control, Stopped
-from tiltdrain.solver.proof import trimming
+from tiltdrain.solver.proof import certificate
 from tiltdrain.tilt.cells import pixels_in
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
@@ -54,21 +54,7 @@ def test_every_optimum_is_proven(proof, backend, step):
             verdict = tiltdrain.verify(board, result, certificate=proof, **constraints)
             assert (verdict.problems, verdict.proven_optimal, verdict.lower_bound) == ([], True, result.objective)
             methods[verdict.method] += 1
-    assert methods["arithmetic"] and methods[{"sat": "solver", "asp": "reachability"}.get(backend, "arithmetic")]
-
-
-def test_cuts_are_dropped_also_where_the_bound_takes_a_solver(proof, monkeypatch):
-    def cuts_for_solver(few_literals):
-        monkeypatch.setattr(trimming, "FEW_LITERALS", few_literals)
-        count = 0
-        for board, constraints in solvable_problems()[-20:]:
-            result = tiltdrain.solve(board, certificate=proof, backend="sat", **constraints)
-            if result.status == "optimal":
-                assert tiltdrain.verify(board, result, certificate=proof, **constraints).proven_optimal
-                count += sum(len(p["cuts"]) for p in json.loads(proof.read_text())["parts"] if p["method"] == "solver")
-        return count
-
-    assert 0 < cuts_for_solver(0) < cuts_for_solver(10**9)
+    assert set(methods) == {"arithmetic"} or backend in ("asp", "auto")
 
 
 @pytest.mark.parametrize("options", [{"scale": 2}, {"model": "S1"}, {"model": "S1", "fill": True}])
@@ -168,7 +154,7 @@ def test_any_value_may_be_damaged(verify_altered):
         ("", "empty"),
         (PROOF.read_text()[:200], "not valid JSON"),
         (RESULT.read_text(), "no certificate"),
-        ('{"format": "tiltdrain-certificate", "version": 2}', "has version 2"),
+        ('{"format": "tiltdrain-certificate", "version": 3}', "has version 3"),
     ],
     ids=["empty", "cut short", "a result", "newer"],
 )
@@ -252,10 +238,10 @@ def test_a_search_stopped_at_any_point_proves_a_true_bound(proof, monkeypatch, c
     assert verdict.proven_optimal == (verdict.lower_bound == result.objective)
 
 
-def test_without_time_to_trim_the_proof_still_holds(proof, monkeypatch):
-    monkeypatch.setattr(_proof_files, "HURRIED_TRIMMING", 0)
-    monkeypatch.setattr(_proof_files, "LEAST_TRIMMING", 0)
-    monkeypatch.setattr(trimming, "LITERALS_A_SECOND", 1)
+def test_without_time_for_trees_the_proof_still_holds(proof, monkeypatch):
+    monkeypatch.setattr(_proof_files, "HURRIED_PROVING", 0)
+    monkeypatch.setattr(_proof_files, "LEAST_PROVING", 0)
+    monkeypatch.setattr(certificate, "LITERALS_A_SECOND", 1)
     for board, constraints in solvable_problems()[-8:]:
         result = tiltdrain.solve(board, certificate=proof, **constraints)
         assert tiltdrain.verify(board, result, certificate=proof, **constraints).proven_optimal

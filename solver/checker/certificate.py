@@ -1,0 +1,65 @@
+"""What a certificate holds. A cell is numbered in reading order, and its variable is 1 if it holds an obstacle."""
+
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, TypeAlias, get_args
+
+from tiltdrain.solver.checker.terms import Numbers
+
+Method: TypeAlias = Literal["arithmetic", "solver", "reachability"]
+METHODS: tuple[Method, ...] = get_args(Method)
+
+
+class Cut(NamedTuple):
+    """Each solution has an obstacle on one of `some_blocked`, or none on one of `some_free`."""
+
+    witness: int
+    some_blocked: Numbers
+    some_free: Numbers
+
+
+Record: TypeAlias = Cut  # stands for rows, which the checker derives from the board
+
+
+class Branch(NamedTuple):
+    """Two subtrees follow: one for the case that none of the variables is 1, then one for the case that some is."""
+
+    variables: Numbers
+
+
+class Leaf(NamedTuple):
+    """Dual weights on some rows, and on each case "some" on the way to this leaf, from the root down."""
+
+    rows: Numbers  # ascending
+    weights: Sequence[int]
+    denominator: int = 1
+    case_weights: Sequence[int] = ()
+
+
+Node: TypeAlias = Branch | Leaf
+
+
+class Block(NamedTuple):
+    """The obstacles that these rows name cost `bound` or more."""
+
+    bound: int | None  # None in a part's only block: all that the part needs
+    records: list[Record]
+    tree: list[Node]  # in preorder; empty if a solver is to confirm the bound
+
+
+class Claim(NamedTuple):
+    """Draining a part, with all that hangs on it, costs `bound` or more."""
+
+    top: int | None  # None for the main part
+    bound: int
+    blocks: list[Block]
+    method: Method = "arithmetic"
+
+    @property
+    def cuts(self) -> list[Cut]:
+        return [record for block in self.blocks for record in block.records if isinstance(record, Cut)]
+
+
+class Certificate(NamedTuple):
+    lower_bound: int
+    is_split: bool
+    claims: list[Claim]
