@@ -24,7 +24,6 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
     claims: list[Claim] = []
     allowance = Allowance()
     is_optimal = findings.best is not None and findings.best[0] == findings.bound
-    solution = None if findings.best is None else np.sort(findings.best[1])
 
     def gain(part: int, base: int) -> int:
         proof = found[part]
@@ -33,9 +32,10 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
         cuts = as_records(proof.cuts)
         blocks = [packed(cuts, parts.price, needed)]
         if total(blocks) < needed and seconds_left() > len(proof.cuts.clauses.literals) / LITERALS_A_SECOND:
+            solution = None if proof.best is None else np.sort(proof.best)
             groups = independent_groups(proof.cuts, parts.price)
             blocks = max(blocks, prove(groups, parts.price, needed, solution, seconds_left, allowance), key=total)
-            cuts = [cut for group in groups for cut in group.cuts]
+            cuts = [cut for group in groups for cut in group.cuts] if proof.cuts_suffice else cuts
         literals = sum(len(cut.some_blocked) for cut in cuts)
         is_too_long = part == MAIN and not is_optimal and literals > LITERALS_A_SECOND * (seconds_left() + 0.5)
         if total(blocks) < needed and not is_too_long:

@@ -114,7 +114,7 @@ def first_cut(data):
         (raise_bounds_and_weights, "dual weights"),
         (lambda data: first_cut(data).update(weight=0), "dual weights"),
         (lambda data: first_cut(data).update(weight=-1), "a weight must be"),
-        (lambda data: data["parts"][-1].update(denominator=1000), "dual weights"),
+        (lambda data: data["parts"][-1].update(denominator=0), "a denominator must be"),
         (lambda data: data["parts"].append(data["parts"][0]), "stands twice"),
         (lambda data: data["parts"].pop(0), "dual weights"),
         (lambda data: data.update(split=False), "no part of this board"),
