@@ -22,6 +22,13 @@ MAX_NUMBERS = 200_000  # literals and closing zeros; few formulas near this size
 _PACKED = {b"\x1f\x8b": ("gzip", gzip.open), b"BZh": ("bzip2", bz2.open), b"\xfd7zXZ": ("xz", lzma.open)}
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(\s+c(\s.*)?)?", re.IGNORECASE)
+_VERDICT = re.compile(
+    r"(?:s\s+)?(?:sat(?:isfiable)?|solutions\s+[0-9]+|true(?=\s*(\[|$))"
+    r"|(?P<no>unsat(?:isfiable)?|unknown|indet(?:erminate)?|(?:false|none)(?=(\s+none)?$)))\b",
+    re.IGNORECASE,
+)
+# What stands around literals and says nothing: a solver's v, a name before a list, and numpy's types.
+_WRAPPING = re.compile(r"^[vV](?![a-zA-Z])|^[A-Za-z_][\w ]*[:=](?=\s*[\[(])|\barray|, dtype=\w+|np\.int\d+\(([^()]*)\)")
 _WCNF = "this is WCNF (weighted MaxSAT), and only plain CNF can be reduced"
 _QDIMACS = "this is QDIMACS (a quantified formula), and only plain CNF can be reduced"
 _OTHER_DIALECTS = {
@@ -162,20 +169,51 @@ def assignment_text(assignment: Iterable[int]) -> str:
 
 
 def parse_assignment(data: bytes | str, name: str) -> list[int]:
-    """The true literals, from a SAT solver's output, a bare list of them, or the JSON that `decode` writes."""
+    """The true literals, from a SAT solver's output, a bare or printed list of them, or the JSON that `decode` writes.
+
+    Of several models it is the first, with a warning.
+    """
     with naming(name):
         text = _text(data, name)
-        if text.lstrip().startswith("{"):
+        if re.match(r'\s*\{\s*"', text):
             stored = load_object(text)
             require_version(stored, RESULT_VERSION, "assignment")
             if stored.get("assignment") is None:
                 raise InputError('there is no "assignment" in this file')
             return list(list_under(stored, "assignment"))
-        literals: list[int] = []
-        for number, line in _lines(text):
-            if verdict := re.fullmatch(r"(?:s\s+)?((?:un)?sat(?:isfiable)?|unknown|indet)", line, re.IGNORECASE):
-                if not verdict[1].lower().startswith("sat"):
-                    raise InputError(f"line {number}: the solver says {verdict[1]}, so there is no assignment")
-            else:
-                literals += _numbers(line[1:] if line[0] in "vV" else line, number)
-        return literals[:-1] if literals[-1:] == [0] else literals
+        models = _models(text)
+        first = next(models, [])
+        if next(models, None) is not None:
+            _warn(f"{name} holds several models; the first is taken")
+        return first
+
+
+def _models(text: str) -> Iterator[list[int]]:
+    """A model ends with 0, a bracket or a verdict, or where one line gives all of its variables again."""
+    model: list[int] = []
+    depth, any_before = 0, False
+    for number, line in _lines(text):
+        if verdict := _VERDICT.match(line):
+            if verdict["no"] and not (any_before or model):
+                raise InputError(f"line {number}: the solver says {verdict['no']}, so there is no assignment")
+            line = "[]" + line[verdict.end() :]
+        line = _WRAPPING.sub(r"\1", line).replace("\N{MINUS SIGN}", "-")
+        depth += len(re.findall(r"[\[({]", line)) - len(re.findall(r"[\])}]", line))
+        for part in re.split(r"(?<=[\])}])|(?=[\[({])", line):
+            literals = list(_numbers(re.sub(r"[\[({,;]", " ", re.sub(r"[\])}]", " 0", part)), number))
+            ends = literals[-1:] == [0]
+            while literals[-1:] == [0]:
+                literals.pop()
+            if 0 in literals:
+                raise InputError(f"line {number}: 0 is no literal and only ends a model; write 1 -2 3, not 1 0 1")
+            if len(literals) == len(model) > 1 and set(map(abs, literals)) == set(map(abs, model)):
+                yield model
+                model, any_before = [], True
+            model += literals
+            if ends and model:
+                yield model
+                model, any_before = [], True
+    if depth > 0:
+        raise InputError("a list is not closed, so the file may be cut short")
+    if model:
+        yield model

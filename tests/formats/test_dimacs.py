@@ -117,10 +117,60 @@ def test_any_file_is_read_or_refused(data):
         "SAT\n1 -2 3 0\n",
         "c solved\ns SATISFIABLE\nv 1 -2\nv 3 0\n",
         '{"version": 1, "assignment": [1, -2, 3]}',
+        "1\n-2\n3\n",
+        "1,-2,3",
+        "1;\N{MINUS SIGN}2;3;",
+        "[1, -2, 3]\n",
+        "[1,\n -2,\n 3,\n]",
+        "[[1, -2, 3, 0]]",
+        "(1, -2, 3)",
+        "{1, -2, 3}",
+        "True\n[1, -2, 3]\n",
+        "True [1, -2, 3]\n",
+        "model = [1, -2, 3]",
+        "Values: [1, -2, 3]",
+        "[ 1 -2  3]",
+        "array([ 1, -2,  3], dtype=int32)",
+        "[np.int64(1), np.int64(-2), np.int64(3)]",
     ],
 )
-def test_assignments_as_solvers_print_them(text):
+@pytest.mark.filterwarnings("error")
+def test_assignments_as_solvers_and_python_print_them(text):
     assert dimacs.parse_assignment(text, "f") == [1, -2, 3]
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "s SATISFIABLE\nv 1 -2\nv 3 0\ns SATISFIABLE\nv -1 -2\nv 3 0\ns UNSATISFIABLE\n",
+        "s SATISFIABLE\nv 1 -2 3 0\ns SATISFIABLE\nv 1 2 3 0\ns SOLUTIONS 2\n",
+        "c Answer: 1\nv 1 -2 3 0\nc Answer: 2\nv 1 2 3 0\ns SATISFIABLE\n",
+        "SAT\n1 -2 3\nSAT\n1 2\n",
+        "1 -2 3\n-1 2 3\n",
+        "[1, -2, 3]\n[-1, 2, 3]\n",
+        "[[1, -2, 3], [-1, 2, 3]]",
+    ],
+)
+def test_of_several_models_the_first_is_taken_with_a_warning(text):
+    with pytest.warns(tiltdrain.TiltdrainWarning, match="f holds several models; the first"):
+        assert dimacs.parse_assignment(text, "f") == [1, -2, 3]
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("s UNSATISFIABLE\n", "line 1: the solver says UNSATISFIABLE"),
+        ("False\nNone\n", "line 1: the solver says False"),
+        ("[1, -2, 3", "not closed"),
+        ("[1, 0, 1]", "0 is no literal"),
+        ("[True, False]", "'True' is not a literal"),
+        ("[1.0, -2.0]", "'1.0' is not a literal"),
+        ("[1 -2 ... 3]", "'...' is not a literal"),
+    ],
+)
+def test_what_is_no_assignment_is_refused(text, cause):
+    with pytest.raises(InputError, match=cause):
+        dimacs.parse_assignment(text, "f")
 
 
 def test_a_long_assignment_is_wrapped_between_literals():
