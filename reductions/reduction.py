@@ -172,7 +172,7 @@ class Reduction(Displayable):
             if not (inside and self.board.free[y // scale, x // scale]):
                 other = "without" if self.scaled else "with"
                 raise InputError(
-                    f"obstacle {x},{y} is {'on a wall' if inside else 'outside the board'}, so this is no result for "
+                    f"obstacle {x},{y} is {'on a wall' if inside else 'off the board'}, so this is no result for "
                     f"this formula's board; was the board made from another formula, or {other} "
                     f"{option('scaled', True)}?"
                 )
