@@ -1,0 +1,76 @@
+"""Shortening long runs in two ways: folded for the lower bound, and stretched for solutions.
+
+A run keeps some lines at each end. The two kept lines in the middle are its *pleat*. Folded, the lines that are left out
+fall on those two in turn, so that neighbours stay neighbours. Stretched, they become one line between the two.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from tiltdrain.solver.scaled.runs import Runs, run_at
+from tiltdrain.tilt.pixel_graph import Int64s
+
+
+class Fold:
+    """The runs of one axis, and how many lines each keeps: all, or an even number less, and then two or more."""
+
+    def __init__(self, edges: Int64s, kept: Int64s | None = None) -> None:
+        lengths = np.diff(edges)
+        self.edges, self.kept = edges, np.minimum(lengths, 2 + lengths % 2) if kept is None else kept
+        self._run = run = np.repeat(np.arange(len(lengths)), self.kept)
+        place = np.arange(len(run)) - (np.cumsum(self.kept) - self.kept)[run]
+        left_out, pleat = (lengths - self.kept)[run], self.kept[run] // 2 - 1
+        self.lines = edges[run] + place + np.where(place > pleat, left_out, 0)  # the coordinate of each kept line
+        self.weights = 1 + np.where((place == pleat) | (place == pleat + 1), left_out // 2, 0)  # lines that fall on it
+        self.stretched = np.union1d(self.lines, self.lines + 1)  # edges: each kept line, and each gap, is a run
+
+    def line_of(self, coordinates: Int64s) -> Int64s:
+        """The kept line on which each falls."""
+        before = run_at(self.lines, coordinates)
+        return before + (coordinates - self.lines[before]) % 2
+
+    def lengthened(self, lines: Int64s) -> Fold:
+        """With two more lines kept in each run where one of these lines stands for several."""
+        kept = self.kept.copy()
+        kept[self._run[lines[self.weights[lines] > 1]]] += 2
+        return Fold(self.edges, kept)
+
+
+class Folding:
+    def __init__(self, runs: Runs, columns: Fold | None = None, rows: Fold | None = None) -> None:
+        self.runs, self.columns, self.rows = runs, columns or Fold(runs.xs), rows or Fold(runs.ys)
+
+    @cached_property
+    def folded(self) -> Runs:
+        """One cell for each class of pixels. The top left pixel of a cell is in its class; its size means nothing."""
+        return self.runs.split_at(self.columns.lines, self.rows.lines)
+
+    @cached_property
+    def stretched(self) -> Runs:
+        return self.runs.split_at(self.columns.stretched, self.rows.stretched)
+
+    @property
+    def shape(self) -> tuple[int, int]:
+        """The width and height of the stretched board, which is the larger one."""
+        return len(self.columns.stretched) - 1, len(self.rows.stretched) - 1
+
+    def pixel_count(self) -> int:
+        """Of the stretched board, without making it."""
+        widths, heights = (np.diff(run_at(fold.stretched, fold.edges)) for fold in (self.columns, self.rows))
+        return int(heights @ (self.runs.board.free @ widths))
+
+    def class_of(self, xs: Int64s, ys: Int64s) -> Int64s:
+        """For each pixel, a flat index in the folded board."""
+        return self.rows.line_of(ys) * len(self.columns.lines) + self.columns.line_of(xs)
+
+    def areas(self, classes: Int64s) -> Int64s:
+        rows, columns = np.divmod(classes, len(self.columns.lines))
+        return self.rows.weights[rows] * self.columns.weights[columns]
+
+    def lengthened(self, classes: Int64s) -> Folding:
+        """Each new class lies within an old one."""
+        rows, columns = np.divmod(classes, len(self.columns.lines))
+        return Folding(self.runs, self.columns.lengthened(columns), self.rows.lengthened(rows))

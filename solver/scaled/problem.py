@@ -1,0 +1,130 @@
+"""What is asked for on a board of any size, and the judge of any answer to it. Neither makes its pixels."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
+from tiltdrain.solver.problem import Problem, pose
+from tiltdrain.solver.scaled.runs import Rectangles, Runs, run_at, runs_of_grid, runs_of_polygon
+from tiltdrain.tilt.board import Board, Mask, Pixel, Wall, as_pixel, require_scale, require_sink, with_blocked
+from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.model_names import acts_like_full_tilt
+from tiltdrain.tilt.polygons.board import PolygonBoard
+from tiltdrain.tilt.polygons.rings import MAX_COORDINATE
+from tiltdrain.tilt.traps import trap_cells
+
+
+class Placed(NamedTuple):
+    """Obstacles and thin walls, on runs that are split until each cell is free or blocked as a whole."""
+
+    runs: Runs
+    blocked: Mask
+    walls: list[Wall]  # between cells
+
+    @property
+    def cost(self) -> int:
+        return self.runs.cost_of(np.flatnonzero(self.blocked))
+
+    def traps(self) -> list[Pixel]:
+        """A trap's first resting place in reading order ends both its segments, so it is the corner of its cell."""
+        board = with_blocked(self.runs.board, self.blocked, self.walls)
+        return self.runs.corners(trap_cells(board)) if board.free.any() else []
+
+
+@dataclass(frozen=True)
+class ScaledProblem:
+    runs: Runs  # in scaled coordinates
+    connected: bool = False
+    no_new_holes: bool = False
+    full_tilt: bool = True
+
+    def on(self, runs: Runs) -> Problem:
+        """The plain problem on the cells of these runs."""
+        return Problem(runs.board, runs.cost, self.connected, self.no_new_holes, self.full_tilt)
+
+    def plain(self) -> Problem:
+        """With every pixel, counted from the board's top left corner."""
+        xs, ys = self.runs.xs, self.runs.ys
+        return self.on(self.runs.split_at(np.arange(xs[0], xs[-1]), np.arange(ys[0], ys[-1])))
+
+    def place(self, rectangles: Rectangles, walls: Sequence[Wall] = ()) -> Placed:
+        """Obstacles on all pixels of the rectangles, which lie within the board's bounds and may overlap."""
+        sides = np.array(walls, np.int64).reshape(-1, 2)
+        corners = np.concatenate([rectangles[:, :2], rectangles[:, :2] + rectangles[:, 2:], sides, sides + 1])
+        runs = self.runs.split_at(*corners.T)
+        left, top, width, height = rectangles.T
+        depth = np.zeros((len(runs.ys), len(runs.xs)), np.int32)
+        for xs, ys, sign in ((left, top, 1), (left + width, top, -1), (left, top + height, -1)):
+            np.add.at(depth, (run_at(runs.ys, ys), run_at(runs.xs, xs)), sign)
+        np.add.at(depth, (run_at(runs.ys, top + height), run_at(runs.xs, left + width)), 1)
+        blocked = depth.cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32)[:-1, :-1] > 0
+        for x, y in runs.corners(np.flatnonzero(blocked & ~runs.board.free)[:1]):
+            raise InputError(f"obstacle {x},{y} is on a wall")
+        cells = [(runs.cell_of(one, "wall")[::-1], runs.cell_of(other, "wall")[::-1]) for one, other in walls]
+        return Placed(runs, blocked, cells)
+
+    def place_given(
+        self,
+        obstacles: Iterable[Sequence[int]],
+        filled: Iterable[Sequence[int]] = (),
+        walls: Iterable[Sequence[Sequence[int]]] = (),
+    ) -> Placed:
+        """What a result names, which may be anything. Raises InputError for what cannot stand on the board."""
+        rectangles = [(*pixel, 1, 1) for pixel in map(as_pixel, obstacles)]
+        (left, right), (top, bottom) = self.runs.xs[[0, -1]].tolist(), self.runs.ys[[0, -1]].tolist()
+        for x, y, width, height in filled:
+            if min(as_pixel((width, height), "the size of a filled rectangle")) < 1:
+                raise InputError(f"the filled rectangle at {x},{y} is {width} × {height}, and so holds no pixel")
+            rectangles.append((*as_pixel((x, y)), int(width), int(height)))
+        for x, y, width, height in rectangles:
+            if x < left or y < top or x + width > right or y + height > bottom:
+                self.runs.cell_of((x, y), "obstacle")
+                self.runs.cell_of((x + width - 1, y + height - 1), "obstacle")
+        return self.place(np.array(rectangles, np.int64).reshape(-1, 4), list(map(self._thin_wall, walls)))
+
+    def _thin_wall(self, wall: Sequence[Sequence[int]]) -> Wall:
+        one, other = map(as_pixel, wall)
+        for side in (one, other):
+            self.runs.cell_of(side, "the side of a thin wall at")
+        if abs(one[0] - other[0]) + abs(one[1] - other[1]) != 1:
+            raise InputError(f"a thin wall must part two neighbours, not {one} and {other}")
+        return one, other
+
+    def faults(self, placed: Placed) -> list[str]:
+        """Why this is no solution. Repeating a row or a column, with its obstacles, changes none of the answers."""
+        return self.on(placed.runs).faults(placed.blocked, placed.walls, placed.runs.corners)
+
+
+def pose_scaled(
+    board: Board, constraints: Constraints = UNCONSTRAINED, *, scale: int = 1, model: str = "FT", fill: bool = False
+) -> ScaledProblem:
+    require_scale(scale)
+    full_tilt = acts_like_full_tilt(model, fill)
+    require_sink(board)
+    (left, top), scale = board.origin, int(scale)
+    if (reach := scale * max(-left, -top, left + board.width, top + board.height)) > MAX_COORDINATE:
+        raise TooLargeError(
+            f"at scale {scale:,} the board has coordinates up to {reach:,}; the limit is ±{MAX_COORDINATE:,}"
+        )
+    if isinstance(board, PolygonBoard) and constraints.costs is None:
+        runs = runs_of_polygon(board, constraints.keep_out)
+    else:
+        runs = runs_of_grid(board, pose(board, constraints).cost)
+    runs = runs._replace(xs=runs.xs * scale, ys=runs.ys * scale)
+    return ScaledProblem(runs, constraints.connected, constraints.no_new_holes, full_tilt)
+
+
+def traps_at_scale(
+    board: Board,
+    scale: int,
+    obstacles: Iterable[Sequence[int]],
+    walls: Iterable[Sequence[Sequence[int]]] = (),
+    filled: Iterable[Sequence[int]] = (),
+) -> list[Pixel]:
+    """One scaled pixel for each trap that is left under full tilts."""
+    return pose_scaled(board, scale=scale).place_given(obstacles, filled, walls).traps()
