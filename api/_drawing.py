@@ -1,22 +1,24 @@
-"""Pictures of boards and results."""
+"""Pictures of boards, results and plans."""
+
+from __future__ import annotations
 
 import importlib
 import os
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any
 
-import tiltdrain
-from tiltdrain.formats.atomic import require_writable, write_atomically
-from tiltdrain.formats.pictures.content import Content, Label, content_of
-from tiltdrain.formats.pictures.files import PICTURE_FORMATS
-from tiltdrain.formats.pictures.scene import scene_of
-from tiltdrain.reductions.reduction import Reduction
-from tiltdrain.tilt.board import has_sink
-from tiltdrain.tilt.errors import InputError, TooLargeError
-from tiltdrain.tilt.results import Solution
+from numpy.typing import ArrayLike
 
-MAX_ARROWS = 50_000
+from tiltdrain._composing import compose, frames_of, with_graph, with_routes
+from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.formats.pictures.files import PICTURE_FORMATS, printed_width
+from tiltdrain.formats.pictures.layout.scene import scene_of, strip_of
+from tiltdrain.formats.pictures.trace import plot_trace
+from tiltdrain.formats.trace_files import is_trace, read_trace
+from tiltdrain.tilt.errors import InputError, import_extra, option
+from tiltdrain.tilt.moving.plans import Plan
+from tiltdrain.tilt.results import Solution
 
 
 def draw(
@@ -29,70 +31,79 @@ def draw(
     graph: str | None = None,
     extended: bool = False,
     legend: bool = True,
+    width: str | None = None,
+    crop: Sequence[int] | None = None,
+    keep_out: Iterable[Sequence[int]] = (),
+    costs: ArrayLike | None = None,
+    routes: Iterable[Sequence[int]] = (),
+    frames: int | None = None,
 ) -> bytes:
-    """Draw a board, a reduction, or the result of `check`, `sinks`, `solve` or `approximate`.
+    """Draw a board or a result, show a plan as a strip of frames, or plot the trace of a run.
 
-    Returns the picture, and writes it to `path` if there is one. `format` is "svg", "png", "pdf" or "tikz"; it
-    follows the path's extension by default, and is "svg" without a path. `solution` puts obstacles on a board or a
-    reduction. `traps` marks what does not drain under full tilts. `graph` adds the "full", "small" or "large" tilt
-    graph, with its inverse edges if `extended`.
+    Args:
+        subject: A board, a reduction, a result of `check`, `sinks`, `solve` or `approximate`, a plan, a simulation,
+            or the path of a trace that `solve` wrote as CSV.
+        path: A file to write the picture to.
+        format: "svg", "png", "pdf" or "tikz". By default it follows the path's extension, or is "svg".
+        solution: A result whose obstacles and scale to apply to a board or a reduction.
+        traps: Whether to mark what does not drain under full tilts.
+        graph: Adds the "full", "small" or "large" tilt graph.
+        extended: Whether that graph has its inverse edges.
+        legend: Whether to explain the marks below the picture.
+        width: The printed width, such as "8.4cm"; also in mm, in, pt or bp. By default at most 12 cm.
+        crop: The part to show, as (x, y, width, height) in pixels of the scaled board.
+        keep_out: Pixels to mark as closed to obstacles, before scaling. By default those that the result records.
+        costs: The cost of an obstacle on each pixel, shaped like `board.free`, to show as shades.
+        routes: Pixels of the scaled board. From each, a lone particle's shortest route to a sink is drawn.
+        frames: The number of frames in a strip, from 2 to 60. A plan has 6 by default, and a simulation without it is
+            shown in its final state.
+
+    Returns:
+        The content of the picture's file.
+
+    Raises:
+        InputError: The subject cannot be drawn, an option does not fit it, or the file cannot be written.
     """
+    name = picture_format(path, format)
+    keep_out, routes = list(keep_out), list(routes)
+    if isinstance(subject, str | os.PathLike) and is_trace(subject):
+        for_boards = {"solution": solution, "graph": graph, "crop": crop, "costs": costs, "frames": frames}
+        for_boards |= {"keep_out": keep_out or None, "routes": routes or None}
+        if given := [keyword for keyword, value in for_boards.items() if value is not None]:
+            raise InputError(f"{subject} is the trace of a run, so {option(given[0])} does not apply")
+        picture = plot_trace(read_trace(subject), name, width)
+    else:
+        points = printed_width(width)
+        if extended and graph is None:
+            raise InputError(f"only a tilt graph can be extended; choose one with {option('graph')}")
+        content = compose(subject, solution=solution, traps=traps, crop=crop, keep_out=keep_out, costs=costs)
+        if graph is not None:
+            content = with_graph(content, graph, extended)
+        if routes:
+            content = with_routes(content, routes)
+        if isinstance(subject, Plan) or frames is not None:
+            scene = strip_of(frames_of(subject, content, frames), legend=legend, width=points)
+        else:
+            scene = scene_of(content, legend=legend, width=points, on_screen=name in ("svg", "png"))
+        picture = importlib.import_module(f"tiltdrain.formats.pictures.{PICTURE_FORMATS[name]}").render(scene)
+    if path is not None:
+        write_atomically(path, picture)
+    return picture
+
+
+def picture_format(path: str | os.PathLike[str] | None, format: str | None = None) -> str:
+    """Refuses before the work what could not be written after it."""
     name = (format or ("svg" if path is None else Path(path).suffix[1:])).lower()
     if name not in PICTURE_FORMATS:
         asked = f"as {format!r}" if format else f"to {path}"
         raise InputError(f"cannot draw {asked}: pictures are .svg, .png, .pdf, or .tex or .tikz for TikZ")
     if path is not None:
         require_writable(path)
-    content = compose(subject, solution=solution, traps=traps)
-    if graph is not None:
-        content = _with_graph(content, graph, extended)
-    elif extended:
-        raise InputError("only a tilt graph can be extended; choose one with --graph")
-    renderer = importlib.import_module(f"tiltdrain.formats.pictures.{PICTURE_FORMATS[name]}")
-    picture: bytes = renderer.render(scene_of(content, legend=legend))
-    if path is not None:
-        write_atomically(path, picture)
-    return picture
+    if name == "pdf":
+        import_extra("matplotlib", "plot")
+    return name
 
 
 def notebook_svg(subject: Any) -> str | None:
     """None makes a notebook fall back on text, as for a result that was read from a file and so has no board."""
     return None if getattr(subject, "board", subject) is None else draw(subject).decode()
-
-
-def compose(subject: Any, *, solution: Solution | None = None, traps: bool = False) -> Content:
-    content = _gadgets(subject) if isinstance(subject, Reduction) else content_of(subject)
-    if solution is not None:
-        content = content.with_solution(solution)
-    if traps and has_sink(content.board) and (content.has_pixels or not content.changes_board):
-        board = content.final_board()
-        # Obstacles may have covered every sink; then all that is left is shaded, and no trap singled out.
-        found = tiltdrain.check(board).traps if has_sink(board) else []
-        content = replace(content, traps=[trap.pixel for trap in found], model="FT")
-    return content
-
-
-def _gadgets(reduction: Reduction) -> Content:
-    layout, formula = reduction._layout, reduction._three_sat
-    names, places = formula.variable_names + formula.clause_names, layout.label_places()
-    return Content(
-        board=reduction.board,
-        true_spots=layout.true_spots,
-        false_spots=layout.false_spots,
-        labels=[Label(name, pixel) for name, pixel in zip(names, places, strict=True)],
-    )
-
-
-def _with_graph(content: Content, kind: str, extended: bool) -> Content:
-    graph = tiltdrain.tilt_graph(content.final_board(), kind, extended=extended)
-    edges = [edge for edge in graph.edges(data="weight") if isinstance(edge[1], tuple)]  # the root is nowhere
-    if len(edges) > MAX_ARROWS:
-        raise TooLargeError(
-            f"the {kind} tilt graph has {len(edges):,} edges, and a picture holds {MAX_ARROWS:,}; "
-            "`tiltdrain graph` exports it"
-        )
-    return replace(
-        content,
-        arcs=[(tail, head) for tail, head, weight in edges if not weight],
-        inverse_arcs=[(tail, head) for tail, head, weight in edges if weight],
-    )

@@ -1,34 +1,82 @@
+import functools
+import inspect
+import re
+from collections.abc import Callable
 from dataclasses import replace
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
 import tiltdrain
-from tiltdrain._drawing import compose
+from tiltdrain._composing import compose, placement
+from tiltdrain._drawing import picture_format
+from tiltdrain.cli.constraints import Costs, KeepOut, KeepOutMask, pixel_constraints
 from tiltdrain.cli.formula_input import takes_board_or_formula
-from tiltdrain.cli.options import AsJson
+from tiltdrain.cli.options import AsJson, parse_pixel
 from tiltdrain.cli.output import print_json
 from tiltdrain.cli.reporting import show_picture
+from tiltdrain.cli.saving import write_each
+from tiltdrain.formats.plan_files import read_plan
 from tiltdrain.formats.result_files import read_solution
+from tiltdrain.formats.trace_files import is_trace
 from tiltdrain.reductions.reduction import Reduction
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
-from tiltdrain.tilt.results import RESULT_VERSION, Solution
+from tiltdrain.tilt.results import RESULT_VERSION
 
 
+def _or_a_trace(command: Callable[..., None]) -> Callable[..., None]:
+    """BOARD may also be the trace of a run."""
+    parameters = inspect.signature(command).parameters
+
+    @functools.wraps(command)
+    def run(**given: Any) -> None:
+        path = given["board"]
+        if given["board_format"] or not is_trace(path):
+            return command(**given)
+        others = set(given) - {"board", "output", "width", "as_json"}
+        if not given["output"] or any(given[name] and given[name] != parameters[name].default for name in others):
+            raise InputError(f"{path} is the trace of a run; its plot needs -o FILE, and takes only --width and --json")
+        return _write(path, given["output"], given["as_json"], width=given["width"])
+
+    return run
+
+
+@_or_a_trace
 @takes_board_or_formula
 def draw(
     subject: Board | Reduction,
     output: Annotated[
-        Path | None,
-        typer.Option("--output", "-o", metavar="FILE", help="A .svg, .png, .pdf or .tex file; else the terminal."),
+        list[Path] | None,
+        typer.Option(
+            "--output", "-o", metavar="FILE", help="A .svg, .png, .pdf or .tex file; else the terminal. Repeatable."
+        ),
     ] = None,
     result: Annotated[
         str | None, typer.Option("--result", metavar="FILE", help="Show the obstacles that solve or approx wrote.")
     ] = None,
     scale: Annotated[
         int | None, typer.Option("--scale", metavar="K", help="Scale the board; by default as the result says.")
+    ] = None,
+    width: Annotated[
+        str | None, typer.Option("--width", metavar="LENGTH", help="The printed width, as in 8.4cm, 3.3in or 240pt.")
+    ] = None,
+    crop: Annotated[
+        str | None, typer.Option("--crop", metavar="X,Y,W,H", help="Show only this part, in scaled pixels.")
+    ] = None,
+    keep_out: KeepOut = None,
+    keep_out_mask: KeepOutMask = None,
+    costs: Costs = None,
+    route: Annotated[
+        list[str] | None,
+        typer.Option("--route", metavar="X,Y", help="Show a particle's way from here to a sink. Repeatable."),
+    ] = None,
+    plan: Annotated[
+        str | None, typer.Option("--plan", metavar="FILE", help="Show this result of plan as a strip of frames.")
+    ] = None,
+    frames: Annotated[
+        int | None, typer.Option("--frames", metavar="N", help="The frames in that strip; 6 by default.")
     ] = None,
     graph: Annotated[
         str | None, typer.Option("--graph", metavar="KIND", help="Add the full, small or large tilt graph.")
@@ -38,24 +86,52 @@ def draw(
     no_legend: Annotated[bool, typer.Option("--no-legend", help="Leave the legend out of the file.")] = False,
     as_json: AsJson = False,
 ) -> None:
-    """Draw a board with its traps, a result or a tilt graph. Given a CNF file, draw its board with labelled gadgets.
+    """Draw a board with its traps, a result, a plan or a tilt graph.
 
-    Example: tiltdrain draw board.txt --result result.json -o figure.svg
+    Given a CNF file, draw its board with labelled gadgets. Given a trace of solve, plot it.
+
+    Example: tiltdrain draw board.txt --result result.json --width 8.4cm -o figure.pdf
     """
+    board = subject if isinstance(subject, Board) else subject.board
     solution = None if result is None else read_solution(result)
     if scale is not None:
-        bare = Solution(status="unknown", objective=None, lower_bound=None, obstacles=[], runtime=0.0)
-        solution = replace(solution or bare, scale=scale)
-    # Without obstacles nearly all of a formula's board fails to drain, and shading it would only hide the gadgets.
-    traps = not no_traps and (isinstance(subject, Board) or result is not None)
-    if output is None:
-        if graph or extended or as_json:
-            raise InputError("--graph, --extended and --json need a file to draw to: give -o FILE")
-        if not show_picture(compose(subject, solution=solution, traps=traps)):
-            raise InputError("the board does not fit the terminal; draw it to a file with -o FILE")
+        solution = placement(scale) if solution is None else replace(solution, scale=scale)
+    shown: dict[str, Any] = {
+        "solution": solution,
+        # Without obstacles nearly all of a formula's board fails to drain, and shading would only hide the gadgets.
+        "traps": not no_traps and plan is None and (isinstance(subject, Board) or result is not None),
+        "crop": None if crop is None else _parse_crop(crop),
+    }
+    if not output:
+        only_in_files: dict[str, object] = {"--graph": graph, "--extended": extended, "--json": as_json}
+        only_in_files |= {"--keep-out": keep_out, "--keep-out-mask": keep_out_mask, "--costs": costs}
+        only_in_files |= {"--width": width, "--route": route, "--plan": plan, "--frames": frames}
+        if flags := [flag for flag, value in only_in_files.items() if value]:
+            raise InputError(f"{flags[0]} needs a file to draw to: give -o FILE")
+        if not show_picture(compose(subject, **shown)):
+            raise InputError("the board does not fit the terminal; draw it to a file with -o FILE, or give --crop")
         return
-    picture = tiltdrain.draw(
-        subject, output, solution=solution, traps=traps, graph=graph, extended=extended, legend=not no_legend
-    )
+    shown |= pixel_constraints(board, keep_out, keep_out_mask, costs)
+    shown |= {"graph": graph, "extended": extended, "routes": [parse_pixel(text, "--route") for text in route or ()]}
+    drawn = subject if plan is None else replace(read_plan(plan), board=board)
+    _write(drawn, output, as_json, legend=not no_legend, width=width, frames=frames, **shown)
+
+
+def _parse_crop(text: str) -> list[int]:
+    numbers = text.split(",")
+    if len(numbers) != 4 or not all(re.fullmatch(r"\s*[-+]?[0-9]{1,30}\s*", number) for number in numbers):
+        raise InputError(f"--crop takes four whole numbers as X,Y,W,H, not {text!r:.60}")
+    return list(map(int, numbers))
+
+
+def _write(subject: Any, paths: list[Path], as_json: bool, **options: Any) -> None:
+    for path in paths:
+        picture_format(path)
+    written: list[dict[str, Any]] = []
+
+    def write(path: Path) -> None:
+        written.append({"output": str(path), "bytes": len(tiltdrain.draw(subject, path, **options))})
+
+    write_each(paths, write)
     if as_json:
-        print_json({"version": RESULT_VERSION, "output": str(output), "bytes": len(picture)})
+        print_json({"version": RESULT_VERSION, **written[-1], "outputs": written})

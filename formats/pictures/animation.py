@@ -8,10 +8,10 @@ from PIL import Image, ImageDraw, ImageFont
 
 from tiltdrain.formats.pictures import palette, png, svg
 from tiltdrain.formats.pictures.content import Content
-from tiltdrain.formats.pictures.scene import scene_of
+from tiltdrain.formats.pictures.layout.scene import scene_of
 from tiltdrain.formats.pictures.shapes import Stencil, Words
 from tiltdrain.tilt.board import Mask
-from tiltdrain.tilt.errors import TooLargeError
+from tiltdrain.tilt.errors import TooLargeError, option
 from tiltdrain.tilt.moving.simulation import Simulation, holding
 
 MAX_SIDE = 2048  # cells
@@ -35,7 +35,9 @@ class _Film:
                 f"the board is {board.width} × {board.height}; to animate, {MAX_SIDE} a side is the limit"
             )
         if self.count > (affordable := MAX_SHOWN_CELLS // board.free.size):
-            raise TooLargeError(f"on a board of this size the limit is {affordable} frames; give --frames {affordable}")
+            raise TooLargeError(
+                f"on a board of this size the limit is {affordable} frames; give {option('frames', affordable)}"
+            )
         self._run = run
         still = scene_of(Content(board=holding(board, np.zeros_like(board.free)), fill=run.fill))
         self.point = 1 / still.points_per_unit

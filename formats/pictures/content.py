@@ -2,12 +2,27 @@
 
 from __future__ import annotations
 
+import operator
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import Any, NamedTuple
 
-from tiltdrain.tilt.board import MAX_CELLS, Board, Mask, Pixel, Wall, require_scale
-from tiltdrain.tilt.errors import InputError, TooLargeError
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltdrain.tilt.board import (
+    MAX_CELLS,
+    Board,
+    Mask,
+    Pixel,
+    Wall,
+    board_from_grids,
+    grids_of,
+    require_scale,
+    with_blocked,
+)
+from tiltdrain.tilt.errors import InputError, TooLargeError, option
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.regions import sinkless_mask
 from tiltdrain.tilt.results import CheckResult, Solution
@@ -15,6 +30,7 @@ from tiltdrain.tilt.sinks import SinksResult
 from tiltdrain.tilt.traps import stuck_masks
 
 MAX_SCALE = 10**18
+MAX_SHOWN = 4096 * 4096  # cells; in a larger picture each stands for several pixels
 
 
 class Label(NamedTuple):
@@ -22,34 +38,75 @@ class Label(NamedTuple):
     pixel: Pixel  # at its centre
 
 
+class Window(NamedTuple):
+    left: int
+    top: int
+    width: int
+    height: int
+
+    def shared_with(self, other: Window) -> Window | None:
+        left, top = max(self.left, other.left), max(self.top, other.top)
+        width = min(self.left + self.width, other.left + other.width) - left
+        height = min(self.top + self.height, other.top + other.height) - top
+        return Window(left, top, width, height) if width > 0 and height > 0 else None
+
+
 @dataclass(frozen=True, kw_only=True)
 class Content:
-    """Everything is in the coordinates of `board.scaled(scale)`, which may be too large to have pixels."""
+    """Coordinates are those of `board.scaled(scale)`, which may be too large to have pixels."""
 
     board: Board
     scale: int = 1
     obstacles: list[Pixel] = field(default_factory=list)
+    filled: list[Window] = field(default_factory=list)  # with an obstacle on every pixel
     placed_walls: list[Wall] = field(default_factory=list)
     traps: list[Pixel] = field(default_factory=list)
     model: str | None = None  # shade what does not drain in this model
     fill: bool = False
+    arcs: list[tuple[Pixel, Pixel]] = field(default_factory=list)
+    inverse_arcs: list[tuple[Pixel, Pixel]] = field(default_factory=list)
+    routes: list[list[Pixel]] = field(default_factory=list)  # each from its start, by where it rests, to a sink
+    particles: Mask | None = None  # in place of the board's own
+    crop: Window | None = None
+    # These belong to the board before scaling, and grow with it.
     true_spots: list[Pixel] = field(default_factory=list)
     false_spots: list[Pixel] = field(default_factory=list)
     labels: list[Label] = field(default_factory=list)
-    arcs: list[tuple[Pixel, Pixel]] = field(default_factory=list)
-    inverse_arcs: list[tuple[Pixel, Pixel]] = field(default_factory=list)
+    keep_out: list[Pixel] = field(default_factory=list)
+    costs: NDArray[np.int64] | None = None
+
+    @property
+    def whole(self) -> Window:
+        return Window(*(length * self.scale for length in (*self.board.origin, self.board.width, self.board.height)))
+
+    @property
+    def window(self) -> Window:
+        return self.crop or self.whole
 
     @property
     def has_pixels(self) -> bool:
-        return self.board.width * self.board.height * self.scale**2 <= MAX_CELLS
+        """Whether the scaled board is worth building."""
+        return self.whole.width * self.whole.height <= (MAX_CELLS if self.scale == 1 else MAX_SHOWN)
 
     @property
     def changes_board(self) -> bool:
-        return bool(self.scale > 1 or self.obstacles or self.placed_walls)
+        return bool(self.scale > 1 or self.obstacles or self.filled or self.placed_walls)
 
     def final_board(self) -> Board:
         board = self.board.scaled(self.scale)
-        return board.with_obstacles(self.obstacles, self.placed_walls) if self.obstacles or self.placed_walls else board
+        if self.obstacles or self.placed_walls:
+            board = board.with_obstacles(self.obstacles, self.placed_walls)
+        if self.filled:
+            board = with_blocked(board, board.free & self.filled_in(self.whole))
+        if self.particles is not None:
+            board = board_from_grids(grids_of(board)._replace(particle=self.particles), board.origin)
+        return board
+
+    def filled_in(self, window: Window) -> Mask:
+        mask = np.zeros((window.height, window.width), np.bool_)
+        for left, top, width, height in filter(None, map(window.shared_with, self.filled)):
+            mask[top - window.top :, left - window.left :][:height, :width] = True
+        return mask
 
     def failing_pixels(self, final: Board) -> tuple[Mask, Mask] | None:
         """The pixels that do not drain, and those of them that are in traps, if the picture is to show them."""
@@ -63,11 +120,29 @@ class Content:
         if scale > MAX_SCALE:
             raise TooLargeError(f"pictures end at scale {MAX_SCALE:,}")
         left, top = self.board.origin
-        for x, y in chain(solution.obstacles, traps, *solution.walls):
+        filled = [Window(*rectangle) for rectangle in getattr(solution, "filled", ())]
+        corners = ([(x, y), (x + width - 1, y + height - 1)] for x, y, width, height in filled)
+        for x, y in chain(solution.obstacles, traps, *solution.walls, *corners):
             if not (0 <= x // scale - left < self.board.width and 0 <= y // scale - top < self.board.height):
                 raise InputError(f"the result has {x},{y}, which is off this board at scale {scale}")
-        placed = Content(board=self.board) if scale > 1 else self  # gadgets' spots and labels do not scale
-        return replace(placed, scale=scale, obstacles=solution.obstacles, placed_walls=solution.walls, traps=traps)
+        placed = replace(self, obstacles=solution.obstacles, filled=filled, placed_walls=solution.walls)
+        return replace(placed, scale=int(scale), traps=traps)
+
+    def cropped(self, crop: Sequence[int]) -> Content:
+        """What lies off the board is left out."""
+        try:
+            left, top, width, height = map(operator.index, crop)
+        except (TypeError, ValueError):
+            raise InputError(f"{option('crop')} is four whole numbers x, y, width, height, not {crop!r:.60}") from None
+        if width < 1 or height < 1:
+            raise InputError(f"{option('crop')} needs a width and a height of 1 or more, not {width} and {height}")
+        whole = self.whole
+        if (shared := whole.shared_with(Window(left, top, width, height))) is None:
+            raise InputError(
+                f"{option('crop')} lies off the board, where x runs from {whole.left} to "
+                f"{whole.left + whole.width - 1} and y from {whole.top} to {whole.top + whole.height - 1}"
+            )
+        return replace(self, crop=shared)
 
 
 def content_of(subject: Any) -> Content:

@@ -13,6 +13,10 @@ TRUE_SPOT = "#5ecfae"  # their green, lightened to carry a dark letter
 FALSE_SPOT = "#56b4e9"
 ARC = "#1f2933"
 INVERSE_ARC = "#a32c00"  # dark enough to show on TRAP
+ROUTE = "#0072b2"
+KEEP_OUT = "#f5c77e"  # their orange, lightened to part it from OBSTACLE
+COSTS = (FLOOR, "#dcf2e6", "#aedfc6", "#7ac7a2", "#45a97e")  # from cheap to dear
+GUIDE = "#616e7c"  # lines that are no part of the board: to a label, and along a crop
 
 
 def rgb(colour: str) -> tuple[int, int, int]:

@@ -46,13 +46,13 @@ def _paint(axes: Any, scene: Scene) -> None:
                 axes.add_artist(patch(path, fill=False, edgecolor=colour, linewidth=points, capstyle="projecting"))
             case Discs(_, rows, radius):
                 axes.add_artist(patch(Path.make_compound_path(*(Path.circle(centre, radius) for centre in rows))))
-            case Stencil(colour, mask, per_unit):
+            case Stencil(colour, mask, per_unit, x, y):
                 axes.imshow(
                     mask.astype(np.uint8),
                     cmap=ListedColormap([colour + "00", colour]),
                     vmin=0,
                     vmax=1,
-                    extent=(0, mask.shape[1] / per_unit, mask.shape[0] / per_unit, 0),
+                    extent=(x, x + mask.shape[1] / per_unit, y + mask.shape[0] / per_unit, y),
                     interpolation="none",
                     aspect="auto",
                     zorder=order,

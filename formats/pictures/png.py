@@ -2,6 +2,7 @@
 
 import functools
 import io
+import math
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -32,7 +33,7 @@ def _dots_per_unit(scene: Scene) -> int:
     most = min((_MAX_DOTS / (scene.width * scene.height)) ** 0.5, _MAX_DOTS_ALONG / max(scene.width, scene.height))
     finest = max((shape.per_unit for shape in scene.shapes if isinstance(shape, Stencil)), default=1)
     wanted = max(scene.points_per_unit * _DOTS_PER_POINT, _MIN_DOTS_ALONG / max(scene.width, scene.height))
-    return max(finest, min(round(wanted), int(most)))
+    return max(finest, min(math.ceil(wanted), int(most)))
 
 
 def _paint(image: Image.Image, scene: Scene, dots: int) -> None:
@@ -58,9 +59,9 @@ def _paint(image: Image.Image, scene: Scene, dots: int) -> None:
             case Discs(colour, rows, radius):
                 for x, y in placed(rows).tolist():
                     pen.circle((x - 0.5, y - 0.5), max(radius * dots - 0.5, 0.5), colour)
-            case Stencil(colour, mask, per_unit):
+            case Stencil(colour, mask, per_unit, x, y):
                 size = (mask.shape[1] * dots // per_unit, mask.shape[0] * dots // per_unit)
-                corner = (round(-scene.left * dots), round(-scene.top * dots))
+                corner = (int((x - scene.left) * dots + 0.5), int((y - scene.top) * dots + 0.5))
                 image.paste(colour, corner, Image.fromarray(mask).resize(size, Image.Resampling.NEAREST))
             case Words(colour, text, x, y, font_size, centred):
                 at = ((x - scene.left) * dots, (y - scene.top) * dots)

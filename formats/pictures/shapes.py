@@ -5,6 +5,7 @@ Lengths are in scene units, with y pointing down. One unit is one pixel of the b
 
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Mask
@@ -32,11 +33,13 @@ class Discs(NamedTuple):
 
 
 class Stencil(NamedTuple):
-    """Colour wherever the mask is true, for areas too intricate to list. The mask's corner is at (0, 0)."""
+    """Colour wherever the mask is true, for areas too intricate to list. The mask's corner is at (x, y)."""
 
     colour: str
     mask: Mask
     per_unit: int = 1
+    x: float = 0
+    y: float = 0
 
 
 class Words(NamedTuple):
@@ -62,8 +65,15 @@ class Scene(NamedTuple):
     width: float
     height: float
     points_per_unit: float
+    may_shrink: bool = False  # no width was asked for, so a document may fit it to its column
+
+
+def moved(shape: Shape, right: float, down: float) -> Shape:
+    if isinstance(shape, Stencil | Words):
+        return shape._replace(x=shape.x + right, y=shape.y + down)
+    return shape._replace(rows=shape.rows + np.tile((right, down), shape.rows.shape[1] // 2))
 
 
 def number(value: float) -> str:
     """A length, as short as it can be written."""
-    return f"{value:.3f}".rstrip("0").rstrip(".")
+    return f"{value:.{5 if abs(value) < 0.1 else 3}f}".rstrip("0").rstrip(".")

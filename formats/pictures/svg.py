@@ -39,9 +39,10 @@ def element(shape: Shape) -> str:
                 f'<circle cx="{number(x)}" cy="{number(y)}" r="{number(radius)}"/>' for x, y in rows.tolist()
             )
             return f'<g fill="{colour}">{circles}</g>'
-        case Stencil(_, mask, per_unit):
+        case Stencil(_, mask, per_unit, x, y):
             return (
-                f'<image width="{mask.shape[1] // per_unit}" height="{mask.shape[0] // per_unit}" '
+                f'<image x="{number(x)}" y="{number(y)}" '
+                f'width="{mask.shape[1] // per_unit}" height="{mask.shape[0] // per_unit}" '
                 f'image-rendering="optimizeSpeed" style="image-rendering:pixelated" xlink:href="{_data_url(shape)}"/>'
             )
         case Words(colour, text, x, y, size, centred):

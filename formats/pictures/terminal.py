@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from tiltdrain.formats.pictures import palette
 from tiltdrain.formats.pictures.content import Content, content_of
-from tiltdrain.tilt.board import grids_of
+from tiltdrain.formats.pictures.view import has_view, view_of
 
 if TYPE_CHECKING:
     from rich.text import Text
@@ -36,7 +36,7 @@ def terminal_picture(subject: Any) -> Text | None:
     from rich.text import Text
 
     content, columns = content_of(subject), shutil.get_terminal_size().columns
-    if content.board.width * content.scale > columns or content.board.height * content.scale > MAX_LINES:
+    if content.window.width > columns or content.window.height > MAX_LINES or not has_view(content):
         return None
     cells, parted = _cells(content)
     if len(cells) > MAX_LINES or cells.shape[1] > columns:
@@ -72,19 +72,20 @@ def _meanings(fill: bool) -> dict[str, str]:
 
 def _cells(content: Content) -> tuple[NDArray[np.str_], bool]:
     """One character for each pixel and, on a board with thin walls, for each gap between pixels."""
-    board = content.final_board()
-    grids = grids_of(board)
+    view, (left, top, width, height) = view_of(content), content.window
+    grids = view.grids
     cells = np.where(grids.free, _FLOOR, _WALL)
-    if failing := content.failing_pixels(board):
+    if failing := view.failing:
         cells[failing[0]], cells[failing[1]] = "~", "!"
     cells[grids.particle] = "o"
     for x, y in content.traps:
-        cells[y - board.origin[1], x - board.origin[0]] = "!"
+        if 0 <= x - left < width and 0 <= y - top < height:
+            cells[y - top, x - left] = "!"
     cells[grids.sink], cells[grids.obstacle] = "S", "X"
-    if not grids.wall_right.any() and not grids.wall_below.any():
+    if not grids.wall_right.any() and not grids.wall_below.any() and not content.placed_walls:
         return cells, False
 
-    spread = np.full((2 * board.height + 1, 2 * board.width + 1), " ")
+    spread = np.full((2 * height + 1, 2 * width + 1), " ")
     spread[1::2, 1::2] = cells
     solid = np.pad(cells == _WALL, 1, constant_values=True)
     right, below = np.pad(grids.wall_right, 1), np.pad(grids.wall_below, 1)
@@ -93,7 +94,8 @@ def _cells(content: Content) -> tuple[NDArray[np.str_], bool]:
     spread[1::2, ::2][upright], spread[::2, 1::2][level] = "|", "-"
     upright, level = np.pad(upright, ((1, 1), (0, 0))), np.pad(level, ((0, 0), (1, 1)))
     spread[::2, ::2][upright[:-1] | upright[1:] | level[:, :-1] | level[:, 1:]] = "+"
-    left, top = board.origin
     for (x, y), (other_x, other_y) in content.placed_walls:
-        spread[y + other_y - 2 * top + 1, x + other_x - 2 * left + 1] = _PLACED_WALLS[x == other_x]
+        row, column = y + other_y - 2 * top + 1, x + other_x - 2 * left + 1
+        if 0 < row < 2 * height and 0 < column < 2 * width:
+            spread[row, column] = _PLACED_WALLS[x == other_x]
     return spread, True

@@ -10,6 +10,8 @@ import numpy as np
 from tiltdrain.formats.pictures.shapes import Boxes, Discs, Lines, Rows, Scene, Shape, Stencil, Words, number
 from tiltdrain.tilt.errors import TiltdrainWarning
 
+_SLACK = 0.02  # points, so that rounding never makes a picture wider than it was asked to be
+_FIT_TO_LINE = r"\resizebox{\ifdim\width>\linewidth\linewidth\else\width\fi}{!}"  # tikz loads graphicx
 _PER_PATH = 100  # TeX slows down on long paths
 _PDFLATEX_HOLDS = 50_000  # boxes, strokes and discs, with TeX Live's default memory
 
@@ -18,14 +20,16 @@ def render(scene: Scene) -> bytes:
     if sum(len(shape.rows) for shape in scene.shapes if isinstance(shape, Boxes | Lines | Discs)) > _PDFLATEX_HOLDS:
         warnings.warn("pdflatex may run out of memory on this picture; draw it as PDF", TiltdrainWarning, stacklevel=3)
     colours = sorted({shape.colour for shape in scene.shapes})
-    corners = np.array([[scene.left, scene.top, scene.left + scene.width, scene.top + scene.height]])
+    right = scene.left + scene.width - _SLACK / scene.points_per_unit
+    corners = np.array([[scene.left, scene.top, right, scene.top + scene.height]])
     lines = [
         r"% Drawn by tiltdrain. Needs \usepackage{tikz}; include it with \input.",
+        r"\noindent" + (_FIT_TO_LINE if scene.may_shrink else "") + "{%",
         r"\begin{tikzpicture}[x=1bp,y=-1bp,line cap=rect,inner sep=0pt]",
         *(rf"\definecolor{{{_name(colour)}}}{{HTML}}{{{colour[1:].upper()}}}" for colour in colours),
         *_paths(r"\useasboundingbox", "({},{})rectangle({},{})", corners * scene.points_per_unit),
         *(line for shape in scene.shapes for line in _commands(shape, scene.points_per_unit)),
-        "\\end{tikzpicture}%\n",
+        "\\end{tikzpicture}}%\n",
     ]
     return "\n".join(lines).encode()
 
@@ -72,10 +76,11 @@ def _inline_image(stencil: Stencil, points: float) -> str:
     """TikZ has no bitmaps, so this hands one straight to the PDF. It needs an engine that writes PDF."""
     rows, columns = stencil.mask.shape
     width, height = (number(side / stencil.per_unit * points) for side in (columns, rows))
+    left, bottom = number(stencil.x * points), number(-(stencil.y + rows / stencil.per_unit) * points)
     data = zlib.compress(np.packbits(~stencil.mask, axis=1).tobytes()).hex()
     lines = "\n".join(data[start : start + 120] for start in range(0, len(data), 120))
     return (
         rf"\begin{{scope}}[fill={_name(stencil.colour)}]\csname pgfsys@invoke\endcsname"
-        f"{{q {width} 0 0 {height} 0 -{height} cm\n"
+        f"{{q {width} 0 0 {height} {left} {bottom} cm\n"
         f"BI /IM true /W {columns} /H {rows} /BPC 1 /F [/AHx /Fl] ID\n{lines}> EI Q}}\\end{{scope}}"
     )

@@ -203,7 +203,7 @@ def test_what_cannot_be_drawn_is_refused_and_nothing_is_written(tmp_path):
     for subject, name, options, cause in [
         (ROOM, "a.jpg", {}, "pictures are"),
         ("text", "a.svg", {}, "neither a board"),
-        (ROOM, "a.svg", {"extended": True}, "--graph"),
+        (ROOM, "a.svg", {"extended": True}, "choose one with graph"),
         (ROOM, "a.svg", {"solution": solution(None, [(9, 9)])}, "off this board"),
         (ROOM, "a.svg", {"solution": solution(None, [(3, 0)])}, "on a wall"),
         (Board(np.ones((120, 120))), "a.svg", {"graph": "full"}, "a picture holds"),

@@ -59,12 +59,33 @@ def stroke_stencil(colour: str, right: Mask, below: Mask) -> Stencil:
     return Stencil(colour, mask.reshape(right.shape[0] * per_unit, -1), per_unit)
 
 
-def pooled(mask: Mask, step: int) -> Mask:
-    """One cell for each block of `step` × `step`, true if any in it is."""
+def pooled(grid: Rows, step: int) -> Rows:
+    """One cell for each block of `step` × `step`, with its largest value: in a mask, true if any in it is."""
     if step == 1:
-        return mask
-    rows = np.logical_or.reduceat(mask, np.arange(0, mask.shape[0], step), axis=0)
-    return np.logical_or.reduceat(rows, np.arange(0, mask.shape[1], step), axis=1)
+        return grid
+    rows = np.maximum.reduceat(grid, np.arange(0, grid.shape[0], step), axis=0)
+    return np.maximum.reduceat(rows, np.arange(0, grid.shape[1], step), axis=1)
+
+
+def centres_of(mask: Mask) -> Rows:
+    return np.argwhere(mask)[:, ::-1] + 0.5
+
+
+def cells_under(centres: Rows, shape: tuple[int, ...]) -> Mask:
+    mask = np.zeros(shape, np.bool_)
+    cells = np.minimum(centres.astype(np.int64), np.array(shape[::-1]) - 1)
+    mask[cells[:, 1], cells[:, 0]] = True
+    return mask
+
+
+def clipped(strokes: Rows, width: int, height: int) -> Rows:
+    """The parts of these strokes (x, y, x, y) that lie on the grid."""
+    start, along = strokes[:, :2], strokes[:, 2:] - strokes[:, :2]
+    slope = np.where(along == 0, 1e-12, along)
+    crossings = np.stack([-start / slope, ((width, height) - start) / slope])
+    enters = crossings.min(axis=0).max(axis=1, initial=0, keepdims=True)
+    leaves = crossings.max(axis=0).min(axis=1, initial=1, keepdims=True)
+    return np.hstack([start + enters * along, start + leaves * along])[(enters < leaves).ravel()]
 
 
 def inside(upright: Rows, width: int, height: int) -> Mask:

@@ -28,6 +28,19 @@ def obstacle(centres: Rows, side: float) -> list[Shape]:
     return [_squares(palette.OBSTACLE, centres, side), Lines(palette.PAPER, cross, 0.11 * side)]
 
 
+def obstacle_on_sink(centres: Rows, side: float) -> list[Shape]:
+    dot = [Discs(palette.PAPER, centres, 0.32 * side), Discs(palette.SINK, centres, 0.22 * side)]
+    return [_squares(palette.OBSTACLE, centres, side), *dot]
+
+
+def slashes(centres: Rows, side: float) -> Lines:
+    return Lines(palette.INK, np.tile(centres, 2) + 0.42 * side * np.array([-1, 1, 1, -1]), 0.06 * side)
+
+
+def keep_out(centres: Rows, side: float) -> list[Shape]:
+    return [_squares(palette.KEEP_OUT, centres, side), slashes(centres, side)]
+
+
 def trap(centres: Rows, side: float) -> list[Shape]:
     return [
         _squares(palette.TRAP, centres, side),
@@ -38,6 +51,15 @@ def trap(centres: Rows, side: float) -> list[Shape]:
 
 def particle(centres: Rows, side: float) -> list[Shape]:
     return [Discs(palette.PARTICLE, centres, 0.3 * side)]
+
+
+def small_particle(centres: Rows, side: float) -> list[Shape]:
+    """Fits inside the dot of a sink and the ring of a trap."""
+    return particle(centres, side / 2)
+
+
+def route_start(centres: Rows, side: float) -> list[Shape]:
+    return [Discs(palette.ROUTE, centres, 0.36 * side)]
 
 
 def lettered(letter: str, colour: str, ink: str = palette.INK) -> Mark:
@@ -51,6 +73,17 @@ def lettered(letter: str, colour: str, ink: str = palette.INK) -> Mark:
 
 def swatch(colour: str) -> Mark:
     return lambda centres, side: [_squares(colour, centres, side)]
+
+
+def outlined(colour: str) -> Mark:
+    """A swatch that may be as pale as the paper."""
+
+    def mark(centres: Rows, side: float) -> list[Shape]:
+        square = _squares(colour, centres, 0.96 * side)
+        sides = square.rows[:, [0, 1, 2, 1, 2, 1, 2, 3, 2, 3, 0, 3, 0, 3, 0, 1]].reshape(-1, 4)
+        return [square, Lines(palette.GUIDE, sides, 0.04 * side)]
+
+    return mark
 
 
 def bar(colour: str, width: float) -> Mark:
