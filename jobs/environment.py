@@ -6,18 +6,21 @@ import importlib
 import os
 import platform
 import re
+from collections.abc import Iterable
 from contextlib import suppress
 from importlib.metadata import version
 from pathlib import Path
 
 import psutil
 
+import tiltdrain
 from tiltdrain.jobs.job import Json
 from tiltdrain.tilt.version import __version__
 
 MB = 1 << 20
 PACKAGES = ("numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo", "highspy")
 _ANSWERING_PARTS = ("tilt", "heuristic", "approx", "solver")
+_JOB_PARTS = (*_ANSWERING_PARTS, "formats", "reductions", "jobs")
 
 
 def usable_cores() -> int:
@@ -31,7 +34,7 @@ def environment() -> Json:
             "python": platform.python_version(),
             "tiltdrain": __version__,
             **{name: version(name) for name in PACKAGES},
-            "code": _code_digest(),
+            "code": _code_digest(_ANSWERING_PARTS),
         },
         "hardware": {
             "cpu": _cpu_name(),
@@ -42,11 +45,26 @@ def environment() -> Json:
     }
 
 
-def _code_digest() -> str:
-    """Tells two solvers apart that have one version number, as after an edit or a pull."""
-    folders = (importlib.import_module(f"tiltdrain.{part}").__path__[0] for part in _ANSWERING_PARTS)
-    sources = (file.read_bytes() for folder in folders for file in sorted(Path(folder).rglob("*.py")))
-    return hashlib.sha256(b"".join(sources)).hexdigest()[:12]
+def job_code() -> str:
+    """The version, and a digest of all the code that a job can run."""
+    return f"{__version__} (code {_code_digest(_JOB_PARTS)})"
+
+
+def _code_digest(parts: Iterable[str]) -> str:
+    """Tells two programs apart that have one version number, as after an edit or a pull."""
+    digest = hashlib.sha256()
+    for name, file in sorted(source_files(parts).items()):
+        digest.update(name.encode() + hashlib.sha256(file.read_bytes()).digest())
+    return digest.hexdigest()[:12]
+
+
+def source_files(parts: Iterable[str]) -> dict[str, Path]:
+    """The files of the package's root, and of these sub-packages at any depth, by their names within the package."""
+    files = {file.name: file for file in Path(tiltdrain.__path__[0]).glob("*.py")}
+    for part in parts:
+        folder = Path(importlib.import_module(f"tiltdrain.{part}").__path__[0])
+        files |= {f"{part}/{file.relative_to(folder).as_posix()}": file for file in folder.rglob("*.py")}
+    return files
 
 
 def _cpu_name() -> str:

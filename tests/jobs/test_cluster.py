@@ -2,6 +2,7 @@
 
 import json
 import os
+import signal
 import socket
 import subprocess
 import sys
@@ -16,10 +17,11 @@ from tests.conftest import ROOT
 from tests.support.job_helpers import anytime, eventually, finished, is_gone, plain
 from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store
+from tiltdrain.tilt.errors import InputError
 
 distributed = pytest.importorskip("distributed")
 
-from tiltdrain.jobs import cluster  # noqa: E402
+from tiltdrain.jobs import cluster, cluster_worker  # noqa: E402
 
 LOOPBACK = ("--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0")
 
@@ -96,6 +98,42 @@ def test_bench_gives_the_same_rows_as_local_processes(dask, run, tmp_path):
     remote = rows("remote.db", "--scheduler", dask.address)
     assert remote == rows("local.db", "--workers", 1)
     assert [state for _, state, *_ in remote] == ["done"] * 6
+
+
+def test_the_scheduler_keeps_no_result_and_a_killed_job_keeps_its_best(dask, store, tmp_path):
+    with Runner(store, scheduler=dask.address) as runner:
+        job = finished(store, runner.submit(plain(best=[123, 456], signal=int(signal.SIGKILL))))
+    assert (job.failure, job.result["obstacles"], job.progress["lower_bound"]) == ("crash", [[123, 456]], 1)
+    with distributed.Client(dask.address) as client:
+        events = repr(client.get_events(cluster_worker.TOPIC))
+    assert "lower_bound" in events and "obstacles" not in events
+
+
+OTHER_CODE = {
+    "tiltdrain 0.0.1": "from tiltdrain.jobs import cluster_worker as w; w._CODE = '0.0.1'",
+    "an older tiltdrain or none": "import sys; sys.modules['tiltdrain.jobs.cluster_worker'] = None",
+}
+
+
+@pytest.mark.parametrize("described", OTHER_CODE)
+def test_a_worker_with_other_code_is_refused_at_the_start_and_later(dask, store, tmp_path, caplog, described):
+    (tmp_path / "other_code.py").write_text(OTHER_CODE[described])
+    late = ("worker", dask.address, "--nthreads", "8", "--no-nanny", "--preload", tmp_path / "other_code.py")
+    with Runner(store, scheduler=dask.address) as runner, dask_process(tmp_path, *late) as stranger:
+        eventually(lambda: "it gets no jobs" in caplog.text, 120)
+        ids = [runner.submit(plain(name=n)) for n in range(6)]
+        assert [finished(store, job_id).result["name"] for job_id in ids] == list(range(6))
+        assert not stranger.children()
+        assert caplog.text.count(f"has {described}") == 1
+        with pytest.raises(InputError, match=f"the Dask worker at .* has {described}"):
+            cluster.Cluster(dask.address)
+    with distributed.Client(dask.address) as client:
+        eventually(lambda: len(client.nthreads()) == 2, 60)
+
+
+def test_a_worker_runs_no_job_that_is_meant_for_other_code():
+    with pytest.raises(RuntimeError, match="this worker has"):
+        cluster_worker.run_job(json.dumps(["key", "0.0.1", vars(plain())]))
 
 
 def test_every_row_arrives_exactly_once_when_a_worker_is_killed(dask, store, tmp_path):
