@@ -29,6 +29,7 @@ _VERDICT = re.compile(
 )
 # What stands around literals and says nothing: a solver's v, a name before a list, and numpy's types.
 _WRAPPING = re.compile(r"^[vV](?![a-zA-Z])|^[A-Za-z_][\w ]*[:=](?=\s*[\[(])|\barray|, dtype=\w+|np\.int\d+\(([^()]*)\)")
+_PUNCTUATION = str.maketrans(",;'\"\N{MINUS SIGN}", "    -")
 _WCNF = "this is WCNF (weighted MaxSAT), and only plain CNF can be reduced"
 _QDIMACS = "this is QDIMACS (a quantified formula), and only plain CNF can be reduced"
 _OTHER_DIALECTS = {
@@ -189,31 +190,41 @@ def parse_assignment(data: bytes | str, name: str) -> list[int]:
 
 
 def _models(text: str) -> Iterator[list[int]]:
-    """A model ends with 0, a bracket or a verdict, or where one line gives all of its variables again."""
+    """Wrapped lines make one model, up to its end or to a line that gives all of its variables again."""
     model: list[int] = []
-    depth, any_before = 0, False
-    for number, line in _lines(text):
-        if verdict := _VERDICT.match(line):
-            if verdict["no"] and not (any_before or model):
-                raise InputError(f"line {number}: the solver says {verdict['no']}, so there is no assignment")
-            line = "[]" + line[verdict.end() :]
-        line = _WRAPPING.sub(r"\1", line).replace("\N{MINUS SIGN}", "-")
-        depth += len(re.findall(r"[\[({]", line)) - len(re.findall(r"[\])}]", line))
-        for part in re.split(r"(?<=[\])}])|(?=[\[({])", line):
-            literals = list(_numbers(re.sub(r"[\[({,;]", " ", re.sub(r"[\])}]", " 0", part)), number))
-            ends = literals[-1:] == [0]
-            while literals[-1:] == [0]:
-                literals.pop()
-            if 0 in literals:
-                raise InputError(f"line {number}: 0 is no literal and only ends a model; write 1 -2 3, not 1 0 1")
-            if len(literals) == len(model) > 1 and set(map(abs, literals)) == set(map(abs, model)):
-                yield model
-                model, any_before = [], True
-            model += literals
-            if ends and model:
-                yield model
-                model, any_before = [], True
-    if depth > 0:
-        raise InputError("a list is not closed, so the file may be cut short")
+    for literals, is_end in _stretches(text):
+        if len(literals) == len(model) > 1 and set(map(abs, literals)) == set(map(abs, model)):
+            yield model
+            model = []
+        model += literals
+        if is_end and model:
+            yield model
+            model = []
     if model:
         yield model
+
+
+def _stretches(text: str) -> Iterator[tuple[list[int], bool]]:
+    """Literals that stand together on a line, and whether a 0, a closing bracket or a verdict ends a model there."""
+    depth, any_literal, is_open = 0, False, False
+    for number, line in _lines(text):
+        if verdict := _VERDICT.match(line):
+            if verdict["no"] and not any_literal:
+                raise InputError(f"line {number}: the solver says {verdict['no']}, so there is no assignment")
+            line, is_open = line[verdict.end() :], False
+            yield [], True
+        for part in re.split(r"([][(){}])", _WRAPPING.sub(r"\1", line).translate(_PUNCTUATION)):
+            if part in ("[", "(", "{"):
+                if is_open:
+                    raise InputError(f"line {number}: a bracket opens among the literals; a false one is written -2")
+                depth += 1
+            elif part in ("]", ")", "}"):
+                depth, is_open = depth - 1, False
+                yield [], True
+            elif literals := list(_numbers(part, number)):
+                if 0 in literals[:-1]:
+                    raise InputError(f"line {number}: 0 is no literal and only ends a model; write 1 -2 3, not 1 0 1")
+                any_literal, is_open = True, literals[-1] != 0
+                yield (literals, False) if is_open else (literals[:-1], True)
+    if depth > 0:
+        raise InputError("a list is not closed, so the file may be cut short")

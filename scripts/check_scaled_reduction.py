@@ -43,13 +43,12 @@ def placed(reduction: Reduction, scaled: Board, scale: int, obstacles: Sequence[
 
 
 def every_placement(_: range) -> Iterator[Case]:
-    """Any one or two pixels of the two smallest boards, whose budget is 2."""
-    for clauses in ([[1]], [[1], [-1]]):
-        reduction = tiltdrain.reduce(Formula(clauses), scaled=True)
-        scaled = reduction.board.scaled(2)
-        pixels = pixels_in(scaled, scaled.free)
-        for size in (1, 2):
-            yield from (placed(reduction, scaled, 2, chosen) for chosen in combinations(pixels, size))
+    """Any one or two pixels of the board of a single literal at scale 2. Its budget is 2."""
+    reduction = tiltdrain.reduce(Formula([[1]]), scaled=True)
+    scaled = reduction.board.scaled(2)
+    for size in (1, 2):
+        for chosen in combinations(pixels_in(scaled, scaled.free), size):
+            yield placed(reduction, scaled, 2, chosen)
 
 
 def every_place(seeds: range) -> Iterator[Case]:

@@ -100,7 +100,7 @@ def test_what_is_written_is_read_back():
         assert parse_cnf(dimacs.cnf_text(formula.variables, formula.clauses)) == formula
 
 
-@given(st.binary() | st.lists(st.sampled_from([*"pchea%v-{\n\n  01\xa0²", "p cnf 2 2", "s SAT"])).map("".join))
+@given(st.binary() | st.lists(st.sampled_from([*"pchea%v-{[](),\n\n  01\xa0²", "p cnf 2 2", "s SAT"])).map("".join))
 def test_any_file_is_read_or_refused(data):
     with warnings.catch_warnings(action="ignore"):
         with contextlib.suppress(InputError):
@@ -124,6 +124,7 @@ def test_any_file_is_read_or_refused(data):
         "[1,\n -2,\n 3,\n]",
         "[[1, -2, 3, 0]]",
         "(1, -2, 3)",
+        "['1', '-2', '3']",
         "{1, -2, 3}",
         "True\n[1, -2, 3]\n",
         "True [1, -2, 3]\n",
@@ -162,6 +163,7 @@ def test_of_several_models_the_first_is_taken_with_a_warning(text):
         ("s UNSATISFIABLE\n", "line 1: the solver says UNSATISFIABLE"),
         ("False\nNone\n", "line 1: the solver says False"),
         ("[1, -2, 3", "not closed"),
+        ("1,(2),3", "bracket opens among"),
         ("[1, 0, 1]", "0 is no literal"),
         ("[True, False]", "'True' is not a literal"),
         ("[1.0, -2.0]", "'1.0' is not a literal"),
