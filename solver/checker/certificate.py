@@ -1,4 +1,4 @@
-"""What a certificate holds. A cell is numbered in reading order, and its variable is 1 if it holds an obstacle."""
+"""What a certificate holds. A cell is numbered in reading order here, and is [x, y] in the file."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias, get_args
@@ -7,6 +7,12 @@ from tiltdrain.solver.checker.terms import Numbers
 
 Method: TypeAlias = Literal["arithmetic", "solver", "reachability"]
 METHODS: tuple[Method, ...] = get_args(Method)
+Variables: TypeAlias = Literal["pixels", "oriented", "contracted"]
+VARIABLES: tuple[Variables, ...] = get_args(Variables)
+FIXED_KINDS = (
+    *("some_way_on", "one_way_on", "one_way_in", "no_hand_over", "one_direction"),
+    *("some_shape", "one_shape", "open_link", "blocked_end"),
+)
 
 
 class Cut(NamedTuple):
@@ -17,7 +23,34 @@ class Cut(NamedTuple):
     some_free: Numbers
 
 
-Record: TypeAlias = Cut  # stands for rows, which the checker derives from the board
+class FixedRows(NamedTuple):
+    """One row of the oriented model for each of these junctions, states or ports."""
+
+    kind: str
+    places: Numbers
+
+
+class DirectedCut(NamedTuple):
+    """Each way from this state of the oriented model to a sink takes one of these arcs."""
+
+    state: int
+    arcs: Numbers
+
+
+class Rounding(NamedTuple):
+    """A weighted sum of rows, with its coefficients rounded up, except for those of the variables in `down`."""
+
+    rows: Numbers  # ascending
+    weights: Sequence[int]
+    denominator: int
+    down: Numbers
+
+
+class Rounded(NamedTuple):
+    roundings: list[Rounding]  # of the rows before this record
+
+
+Record: TypeAlias = Cut | FixedRows | DirectedCut | Rounded  # stands for rows, which the checker derives
 
 
 class Branch(NamedTuple):
@@ -53,6 +86,7 @@ class Claim(NamedTuple):
     bound: int
     blocks: list[Block]
     method: Method = "arithmetic"
+    variables: Variables = "pixels"
 
     @property
     def cuts(self) -> list[Cut]:

@@ -1,12 +1,10 @@
 """Checks a certificate. See docs/certificates.md for the argument."""
 
-from collections.abc import Sequence
-
-from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method, Record
-from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method
 from tiltdrain.solver.checker.parts import Parts
-from tiltdrain.solver.checker.terms import NOWHERE, OutOfTime, Rejected, SecondsLeft, Terms
-from tiltdrain.solver.checker.trees import Rows, confirm_blocks, joined
+from tiltdrain.solver.checker.rows import PartRows
+from tiltdrain.solver.checker.terms import NOWHERE, Rejected, SecondsLeft, Terms
+from tiltdrain.solver.checker.trees import confirm_blocks
 
 
 def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> Method:
@@ -22,12 +20,12 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
 
     def gain(part: int, base: int) -> int:
         name, claim = claims[part]
-        rules = CutRules(terms, parts, part, certificate.is_split)
-        rows = [_derived(name, block.records, rules, seconds_left) for block in claim.blocks]
+        source = PartRows(terms, parts, part, certificate.is_split, claim.variables)
+        rows = [source.derive(name, block.records, seconds_left) for block in claim.blocks]
         if (needed := claim.bound - base) <= 0:
             return 0
         if claim.method == "arithmetic":
-            confirm_blocks(name, needed, claim.blocks, rows, parts.price, seconds_left)
+            confirm_blocks(name, needed, claim.blocks, rows, source.price, seconds_left)
         else:
             from tiltdrain.solver.checker.fallbacks import confirm_by_solver
 
@@ -39,14 +37,3 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
     if total < certificate.lower_bound:
         raise Rejected(f"its parts add up to {total}, not to its lower bound {certificate.lower_bound}")
     return max(used, key=METHODS.index)
-
-
-def _derived(name: str, records: Sequence[Record], rules: CutRules, seconds_left: SecondsLeft) -> Rows:
-    rows = []
-    for number, cut in enumerate(records, 1):
-        if seconds_left() <= 0:
-            raise OutOfTime
-        if not rules.derives(cut):
-            raise Rejected(f"cut {number} of {name} does not follow from the board under the constraints given")
-        rows.append(row_of(cut))
-    return joined(rows)

@@ -5,15 +5,40 @@ from typing import Any
 
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import METHODS, Block, Branch, Certificate, Claim, Cut, Leaf, Node, Record
-from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, OutOfTime, Rejected, SecondsLeft, fingerprint
+from tiltdrain.solver.checker.certificate import (
+    FIXED_KINDS,
+    METHODS,
+    VARIABLES,
+    Block,
+    Branch,
+    Certificate,
+    Claim,
+    Cut,
+    DirectedCut,
+    FixedRows,
+    Leaf,
+    Node,
+    Record,
+    Rounded,
+    Rounding,
+    Variables,
+)
+from tiltdrain.solver.checker.terms import (
+    FORBIDDEN,
+    MAX_LITERALS,
+    Numbers,
+    OutOfTime,
+    Rejected,
+    SecondsLeft,
+    fingerprint,
+)
 from tiltdrain.solver.checker.trees import ways_to_leaves
 from tiltdrain.tilt.board import Board
 
 FORMAT, VERSION = "tiltdrain-certificate", 2
-MAX_LITERALS = 50_000_000
 MAX_NODES = 200_000  # in all trees together
 MAX_WEIGHT = 2**64
+MAX_NUMBER = 2**62  # of a row, a variable or a place
 
 
 def from_json(data: Mapping[str, Any], board: Board, seconds_left: SecondsLeft = lambda: 1) -> Certificate:
@@ -37,7 +62,10 @@ class Reader:
         top = None if part.get("top") is None else self.cell(part["top"])
         bound = _bound(part.get("bound"), "a part's bound")
         if method == "arithmetic" and version > 1:
-            return Claim(top, bound, [self._block(block) for block in items(part, "blocks", dict)])
+            if (variables := part.get("variables", "pixels")) not in VARIABLES:
+                raise Rejected(f"a part's variables must be one of {', '.join(VARIABLES)}, not {variables!r:.40}")
+            blocks = [self._block(block, variables) for block in items(part, "blocks", dict)]
+            return Claim(top, bound, blocks, method, variables)
         cuts: list[Record] = [self.cut(cut) for cut in items(part, "cuts", dict)]
         tree: list[Node] = []
         if method == "arithmetic":  # version 1 has one leaf, whose weights stand in the cuts
@@ -45,32 +73,53 @@ class Reader:
             tree = [Leaf(np.arange(len(cuts)), weights, _denominator(part))]
         return Claim(top, bound, [Block(None, cuts, tree)], method)
 
-    def _block(self, block: Mapping[str, Any]) -> Block:
+    def _block(self, block: Mapping[str, Any], variables: Variables) -> Block:
         nodes = items(block, "tree", dict)
         self._nodes += len(nodes)
         if self._nodes > MAX_NODES:
             raise Rejected(f"its trees have more nodes than the limit of {MAX_NODES:,}")
         for _ in ways_to_leaves(["branch" in node for node in nodes]):
             pass  # a faulty shape is refused before any work
-        records = [self._record(record) for record in items(block, "rows", dict)]
-        return Block(_bound(block.get("bound"), "a block's bound"), records, [self._node(node) for node in nodes])
+        records = [self._record(record, variables) for record in items(block, "rows", dict)]
+        tree: list[Node] = [
+            Branch(self._variables(node, "branch", variables))
+            if "branch" in node
+            else Leaf(*self._weighted(node), _wholes(node, "case_weights", MAX_WEIGHT))
+            for node in nodes
+        ]
+        return Block(_bound(block.get("bound"), "a block's bound"), records, tree)
 
-    def _record(self, record: Mapping[str, Any]) -> Record:
+    def _record(self, record: Mapping[str, Any], variables: Variables) -> Record:
         if (kind := record.get("kind")) == "cut":
             return self.cut(record)
+        if kind in FIXED_KINDS:
+            return FixedRows(kind, self._ascending(record, "places"))
+        if kind == "directed_cut":
+            return DirectedCut(whole(record.get("state"), "a state", 0, MAX_NUMBER), self._ascending(record, "arcs"))
+        if kind == "rounded":
+            sums = items(record, "sums", dict)
+            return Rounded([Rounding(*self._weighted(one), self._variables(one, "down", variables)) for one in sums])
         raise Rejected(f"{kind!r:.40} is no kind of row")
 
     def cut(self, cut: Mapping[str, Any]) -> Cut:
         return Cut(self.cell(cut.get("witness")), self._cells(cut, "some_blocked"), self._cells(cut, "some_free"))
 
-    def _node(self, node: Mapping[str, Any]) -> Node:
-        if "branch" in node:
-            return Branch(self._cells(node, "branch"))
-        rows = np.array(_wholes(node, "rows", 2**62), np.int64)
-        weights = _wholes(node, "weights", MAX_WEIGHT)
-        if len(rows) != len(weights) or (np.diff(rows) <= 0).any():
-            raise Rejected("a leaf must name its rows in ascending order, with one weight for each")
-        return Leaf(rows, weights, _denominator(node), _wholes(node, "case_weights", MAX_WEIGHT))
+    def _weighted(self, data: Mapping[str, Any]) -> tuple[Numbers, list[int], int]:
+        rows, weights = self._ascending(data, "rows"), _wholes(data, "weights", MAX_WEIGHT)
+        if len(rows) != len(weights):
+            raise Rejected(f"there are {len(weights)} weights for {len(rows)} rows")
+        return rows, weights, _denominator(data)
+
+    def _variables(self, data: Mapping[str, Any], key: str, variables: Variables) -> Numbers:
+        return self._cells(data, key) if variables == "pixels" else self._ascending(data, key)
+
+    def _ascending(self, data: Mapping[str, Any], key: str) -> Numbers:
+        if self._seconds_left() <= 0:
+            raise OutOfTime
+        numbers = np.array(_wholes(data, key, MAX_NUMBER), np.int64)
+        if (numbers[1:] <= numbers[:-1]).any():
+            raise Rejected(f'the numbers in "{key}" must ascend')
+        return numbers
 
     def cell(self, pixel: Any) -> int:
         if not isinstance(pixel, list) or len(pixel) != 2:

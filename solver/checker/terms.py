@@ -14,6 +14,7 @@ SecondsLeft: TypeAlias = Callable[[], float]
 
 FORBIDDEN = 1 << 50  # the cost of a pixel that must stay free; above any sum of real costs
 NOWHERE = -1
+MAX_LITERALS = 50_000_000
 
 
 class Rejected(Exception):

@@ -1,6 +1,7 @@
-"""A certificate's cuts as one model for the whole board, in WCNF or LP form. Every solution satisfies it."""
+"""A certificate's rows as one model for the whole board, in WCNF or LP form. Some cheapest solution satisfies it."""
 
 from collections.abc import Callable, Iterable
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from tiltdrain.solver.checker.certificate import Certificate
 from tiltdrain.solver.checker.parts import MAIN, Parts, cost_by_group
 from tiltdrain.solver.checker.terms import FORBIDDEN, NOWHERE, Numbers, Terms
+from tiltdrain.solver.proof.oriented_export import flows_of
 from tiltdrain.tilt.cells import pixels_at
 
 TITLE = "tiltdrain model, version 1. No placement of obstacles costs less than its optimum."
@@ -21,6 +23,7 @@ class Model(NamedTuple):
     meanings: list[str]
     costs: list[int]
     clauses: list[list[int]]
+    at_most_one: list[list[int]]
 
 
 def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
@@ -32,6 +35,10 @@ def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
     is_named = np.zeros(len(terms.cost), np.bool_)
     for row in rows:
         is_named[np.maximum(row, ~row)] = True
+    oriented = [claim for claim in certificate.claims if claim.variables != "pixels"]
+    is_oriented = np.isin(np.arange(len(parts.tops) + 1), [parts.headed_by(claim.top) for claim in oriented])
+    is_named |= is_oriented[parts.owner]
+    is_named[parts.tops[is_oriented[parts.parents]]] = True
     cells = np.flatnonzero(is_named)
     variable = np.where(is_named, np.cumsum(is_named) + SINKLESS, 0)
     clauses = [[SINKLESS], *((variable[np.maximum(row, ~row)] * np.where(row < 0, -1, 1)).tolist() for row in rows)]
@@ -52,7 +59,14 @@ def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
     ]
     # Not every reader takes an empty clause.
     clauses = [clause or [-SINKLESS] for clause in clauses]
-    return Model(["regions without a sink are filled", *meanings], (costs % FORBIDDEN).tolist(), clauses)
+    model = Model(["regions without a sink are filled", *meanings], (costs % FORBIDDEN).tolist(), clauses, [])
+    for claim in oriented:
+        flows = flows_of(claim, parts, terms.board, variable, len(model.costs) + 1)
+        model.meanings.extend(flows.meanings)
+        model.costs.extend([0] * len(flows.meanings))
+        model.clauses.extend(flows.clauses)
+        model.at_most_one.extend(flows.at_most_one)
+    return model
 
 
 def _variables_around(parts: Parts, variable: Numbers) -> Numbers:
@@ -68,6 +82,7 @@ def wcnf_text(model: Model) -> str:
     soft = [f"{cost} -{number} 0" for number, cost in enumerate(model.costs, 1) if cost]
     top = sum(model.costs) + 1
     hard = [f"{top} {' '.join(map(str, clause))} 0" for clause in model.clauses]
+    hard += [f"{top} {-one} {-other} 0" for group in model.at_most_one for one, other in combinations(group, 2)]
     legend = [f"c {number}: {meaning}" for number, meaning in enumerate(model.meanings, 1)]
     return "\n".join(
         [f"c {TITLE}", *legend, f"p wcnf {len(model.costs)} {len(hard) + len(soft)} {top}", *hard, *soft, ""]
@@ -81,10 +96,16 @@ def lp_text(model: Model) -> str:
     for number, clause in enumerate(model.clauses, 1):
         signs = dict.fromkeys(clause)  # a variable may stand only once in a row
         if not any(-literal in signs for literal in signs):
-            row = _wrapped(f"+ x{literal}" if literal > 0 else f"- x{-literal}" for literal in signs)
-            lines.append(f" c{number}: {row} >= {1 - sum(literal < 0 for literal in signs)}")
+            lines.append(_row(number, [*signs], ">="))
+    lines += [_row(number, group, "<=") for number, group in enumerate(model.at_most_one, len(model.clauses) + 1)]
     lines += ["Binary", " " + _wrapped(f"x{number + 1}" for number in range(len(model.costs))), "End", ""]
     return "\n".join(lines)
+
+
+def _row(number: int, literals: list[int], relation: str) -> str:
+    """Compares the number of true literals with 1."""
+    terms = _wrapped(f"+ x{literal}" if literal > 0 else f"- x{-literal}" for literal in literals)
+    return f" c{number}: {terms} {relation} {1 - sum(literal < 0 for literal in literals)}"
 
 
 def _wrapped(terms: Iterable[str]) -> str:

@@ -1,6 +1,6 @@
 """The linear relaxation of some rows. What it answers is only advice: the checker's arithmetic says what is proven."""
 
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -30,7 +30,7 @@ class Relaxation:
         rows, size = matrix.shape
         self.is_unbounded = ~np.isin(np.arange(size), matrix.indices[matrix.data < 0])
         self._most = np.where(self.is_unbounded, np.inf, 1)
-        self._lp = highspy.Highs()
+        self._lp: Any = highspy.Highs()  # type: ignore[no-untyped-call]
         self._lp.silent()
         self._lp.setOptionValue("presolve", "off")
         self._lp.addVars(size, np.zeros(size), self._most)

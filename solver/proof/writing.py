@@ -4,7 +4,19 @@ from typing import Any
 
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import Block, Branch, Certificate, Claim, Cut, Node, Record
+from tiltdrain.solver.checker.certificate import (
+    Block,
+    Branch,
+    Certificate,
+    Claim,
+    Cut,
+    DirectedCut,
+    FixedRows,
+    Leaf,
+    Record,
+    Rounding,
+    Variables,
+)
 from tiltdrain.solver.checker.format import FORMAT, VERSION
 from tiltdrain.solver.checker.terms import Numbers, fingerprint
 from tiltdrain.tilt.board import Board
@@ -23,17 +35,31 @@ def claim_json(claim: Claim, width: int) -> dict[str, Any]:
         "method": claim.method,
     }
     if claim.method == "arithmetic":
-        return head | {"blocks": [_block(block, width) for block in claim.blocks]}
+        blocks = [_block(block, claim.variables, width) for block in claim.blocks]
+        return head | {"variables": claim.variables, "blocks": blocks}
     return head | {"cuts": [_cut(cut, width) for cut in claim.cuts]}
 
 
-def _block(block: Block, width: int) -> dict[str, Any]:
-    rows = [_record(record, width) for record in block.records]
-    return {"bound": block.bound, "rows": rows, "tree": [_node(node, width) for node in block.tree]}
+def _block(block: Block, variables: Variables, width: int) -> dict[str, Any]:
+    def named(numbers: Numbers) -> list[Any]:
+        return _rectangles(numbers, width) if variables == "pixels" else numbers.tolist()
 
+    def record_json(record: Record) -> dict[str, Any]:
+        if isinstance(record, Cut):
+            return {"kind": "cut"} | _cut(record, width)
+        if isinstance(record, FixedRows):
+            return {"kind": record.kind, "places": record.places.tolist()}
+        if isinstance(record, DirectedCut):
+            return {"kind": "directed_cut", "state": record.state, "arcs": record.arcs.tolist()}
+        return {"kind": "rounded", "sums": [_weighted(one) | {"down": named(one.down)} for one in record.roundings]}
 
-def _record(record: Record, width: int) -> dict[str, Any]:
-    return {"kind": "cut"} | _cut(record, width)
+    tree = [
+        {"branch": named(node.variables)}
+        if isinstance(node, Branch)
+        else _weighted(node) | {"case_weights": list(node.case_weights)}
+        for node in block.tree
+    ]
+    return {"bound": block.bound, "rows": list(map(record_json, block.records)), "tree": tree}
 
 
 def _cut(cut: Cut, width: int) -> dict[str, Any]:
@@ -41,15 +67,8 @@ def _cut(cut: Cut, width: int) -> dict[str, Any]:
     return {"witness": _pixel(cut.witness, width), "some_blocked": blocked, "some_free": free}
 
 
-def _node(node: Node, width: int) -> dict[str, Any]:
-    if isinstance(node, Branch):
-        return {"branch": _rectangles(node.variables, width)}
-    return {
-        "rows": node.rows.tolist(),
-        "weights": list(node.weights),
-        "case_weights": list(node.case_weights),
-        "denominator": node.denominator,
-    }
+def _weighted(weighted: Leaf | Rounding) -> dict[str, Any]:
+    return {"rows": weighted.rows.tolist(), "weights": list(weighted.weights), "denominator": weighted.denominator}
 
 
 def _pixel(cell: int, width: int) -> list[int]:
