@@ -1,18 +1,14 @@
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from itertools import chain
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
 from tiltdrain.cli.board_input import takes_reader
 from tiltdrain.cli.options import AsJson
-from tiltdrain.cli.output import UNDECIDED, counted, print_json, tell
+from tiltdrain.cli.output import UNDECIDED, print_json, tell
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError
-
-if TYPE_CHECKING:
-    from tiltdrain.jobs.bench.rows import Row
 
 
 @takes_reader
@@ -42,7 +38,15 @@ def bench(
     retry: Annotated[bool, typer.Option("--retry", help="Repeat the runs that failed before.")] = False,
     output: Annotated[
         list[Path] | None,
-        typer.Option("--output", "-o", metavar="FILE", help="Export as .csv, .json or an .html report. Repeatable."),
+        typer.Option(
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Write .csv, .json, an .html report, .tex tables or .pdf plots. Repeatable.",
+        ),
+    ] = None,
+    width: Annotated[
+        str | None, typer.Option("--width", metavar="LENGTH", help="The printed width of .pdf plots. [default: 12cm]")
     ] = None,
     as_json: AsJson = False,
 ) -> None:
@@ -54,64 +58,37 @@ def bench(
     Example: tiltdrain bench boards/ --family cave:32,64 --scale 3 --scale 4 -o report.html
     """
     from tiltdrain.jobs.bench.boards import from_families, from_paths
-    from tiltdrain.jobs.bench.campaign import QUEUE, complete, plan_runs
-    from tiltdrain.jobs.bench.export import export, require_exportable, to_json
-    from tiltdrain.jobs.bench.progress import progress_bar
-    from tiltdrain.jobs.bench.rows import rows_of
-    from tiltdrain.jobs.runner import require_workers
-    from tiltdrain.jobs.store import Store
+    from tiltdrain.jobs.bench.export import to_json
+    from tiltdrain.jobs.bench.running import METHODS, SCALES, Stopped, run_benchmark
+    from tiltdrain.jobs.bench.summary import summary_of
 
-    require_workers(workers)
-    for path in output or ():
-        require_exportable(path, store)
-    entries = chain(
-        from_paths(boards or (), read),
-        from_families(family or (), count=count, seed=seed),
-    )
-    runs = plan_runs(
-        entries,
-        method or ("auto", "approx", "approx+improve"),
-        scale or (3,),
-        time_limit=time_limit,
-        memory_limit=memory_limit,
-        seed=seed,
-        threads=threads,
-    )
-    if retry and not runs:
-        raise InputError("--retry needs the boards or families whose runs it should repeat")
-    nothing = InputError(f"name a board, a folder or a --family to run; {store} has no rows to report")
-    if not runs and not store.exists():
-        raise nothing
-    with Store(store, queue=QUEUE) as stored:
-        try:
-            if runs:
-                with progress_bar(len(runs)) as show:
-                    complete(stored, runs, show, workers=workers, scheduler=scheduler, retry=retry)
-        except KeyboardInterrupt:
-            tell(f"stopped with {counted(stored.count('done', 'failed'), 'row')} in {store}; the same command resumes")
-            raise typer.Exit(UNDECIDED) from None
-        if not (rows := rows_of(stored.jobs())):
-            raise nothing
-        for path in output or ():
-            export(rows, stored, path)
+    try:
+        rows = run_benchmark(
+            chain(from_paths(boards or (), read), from_families(family or (), count=count, seed=seed)),
+            methods=method or METHODS,
+            scales=scale or SCALES,
+            time_limit=time_limit,
+            memory_limit=memory_limit,
+            seed=seed,
+            threads=threads,
+            workers=workers,
+            scheduler=scheduler,
+            store=store,
+            retry=retry,
+            outputs=output or (),
+            width=width,
+            progress=True,
+        )
+    except KeyboardInterrupt as interrupt:
+        tell(str(interrupt) if isinstance(interrupt, Stopped) else "stopped; the same command resumes")
+        raise typer.Exit(UNDECIDED) from None
     if as_json:
         print_json(to_json(rows))
     else:
-        _print_summary(rows)
-    _tell_first("warned", [(row, texts[0]) for row in rows if (texts := row.job.details.get("warnings"))])
-    _tell_first("failed", [(row, row.job.error) for row in rows if row.job.error])
+        _print_table(summary_of(rows))
 
 
-def _tell_first(verb: str, messages: Sequence[tuple["Row", str]]) -> None:
-    if messages:
-        row, message = messages[0]
-        tell(f"warning: {counted(len(messages), 'run')} {verb}, first {row.method} on {row.board}: {message}")
-
-
-def _print_summary(rows: Sequence["Row"]) -> None:
-    from tiltdrain.jobs.bench.summary import HEADINGS, groups_of
-
-    lines = [HEADINGS, *(group.cells() for group in groups_of(rows))]
+def _print_table(lines: list[list[str]]) -> None:
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for family, method, *figures in lines:
         print(family.ljust(widths[0]), method.ljust(widths[1]), *map(str.rjust, figures, widths[2:]), sep="  ")

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import tiltdrain
 from tiltdrain.formats.text_input import display_name, naming
 from tiltdrain.tilt.board import Board, require_sink
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
 
 
 class Entry(NamedTuple):
@@ -18,6 +18,7 @@ class Entry(NamedTuple):
     name: str
     family: str
     board: Board
+    path: str | None = None
 
 
 def from_paths(paths: Iterable[str], read: Callable[[str], Board]) -> Iterator[Entry]:
@@ -51,12 +52,25 @@ def _from_file(path: str, read: Callable[[str], Board]) -> Entry:
     board = read(path)
     with naming(display_name(path)):
         require_sink(board)
-    return Entry(_printable(Path(path).name), _printable(Path(path).parent.resolve().name), board)
+    return Entry(_printable(Path(path).name), _printable(Path(path).parent.resolve().name), board, path)
+
+
+def from_memory(name: str, board: Board) -> Entry:
+    require_kind(board, Board)
+    with naming(name):
+        require_sink(board)
+    return Entry(_printable(name), "boards", board)
 
 
 def _printable(name: str) -> str:
     """File names may hold control characters, and bytes that are no text at all."""
     return "".join(character if character.isprintable() else repr(character)[1:-1] for character in name)
+
+
+def size_in(name: str, family: str) -> int | None:
+    """The size that a generated board was asked for. Its name says so, in the stores of every release."""
+    found = re.fullmatch(rf"{re.escape(family)}-([0-9]+)-[0-9]+", name)
+    return int(found[1]) if found else None
 
 
 def from_families(descriptions: Iterable[str], *, count: int, seed: int = 0) -> Iterator[Entry]:

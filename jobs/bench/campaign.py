@@ -17,7 +17,7 @@ from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store, digest
 from tiltdrain.jobs.tasks import require_valid
 from tiltdrain.tilt.board import require_scale
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, worded
 
 QUEUE = "bench"
 
@@ -45,7 +45,7 @@ def plan_runs(
     if seed < 0:
         raise InputError(f"the seed must be 0 or more, not {seed}")
     runs = {}
-    for name, family, board in entries:
+    for name, family, board, _ in entries:
         given = {"board": board_to_json(board)}
         about = {"board": name, "family": family, "pixels": tiltdrain.info(board).pixels, "digest": digest(given)}
         for scale, method in pairs:
@@ -59,11 +59,14 @@ def plan_runs(
 
 
 def _scales_and_methods(scales: Sequence[int], methods: Sequence[Method]) -> list[tuple[int, Method]]:
+    if not scales or not methods:
+        raise InputError("a benchmark needs at least one method and one scale")
     for scale in scales:
         require_scale(scale)
-    pairs = [(scale, method) for scale, method in product(scales, methods) if method.is_exact or scale > 1]
+    pairs = [(int(scale), method) for scale, method in product(scales, methods) if method.is_exact or scale > 1]
     if not pairs:
-        raise InputError("approx needs scale 2 or more; give --scale 3, or an exact --method such as auto")
+        advice = worded(python='scales=[3], or an exact method such as "auto"', shell="--scale 3, or --method auto")
+        raise InputError(f"approx needs scale 2 or more; give {advice}")
     if len(pairs) < len(scales) * len(methods):
         warnings.warn("approx needs scale 2 or more, so it is left out at scale 1", TiltdrainWarning, stacklevel=1)
     return pairs

@@ -1,102 +1,273 @@
-"""The charts of the report, as SVG."""
+"""The plots of a benchmark, for the HTML report and as the pages of a PDF. Lengths are in points."""
 
 import io
 import math
-import warnings
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import cycle
+from statistics import median
+from typing import NamedTuple
 
-import matplotlib
 from matplotlib.axes import Axes
+from matplotlib.backends.backend_pdf import PdfPages
 from matplotlib.figure import Figure
+from matplotlib.font_manager import FontProperties, findfont, get_font
 from matplotlib.lines import Line2D
-from matplotlib.ticker import LogLocator
+from matplotlib.ticker import PercentFormatter
 
+from tiltdrain.formats.pictures.plotting import COLOURS, FONT, label_logarithmic, new_figure, plain_number, plot_style
 from tiltdrain.jobs.bench.rows import Interval, Row
-from tiltdrain.jobs.bench.summary import Group, largest_of, mean_of
+from tiltdrain.jobs.bench.summary import Group, groups_of, largest_of, latest, mean_of
 
-# Okabe and Ito's colours, as in the pictures of boards.
-COLOURS = ("#0072b2", "#d55e00", "#009e73", "#cc79a7", "#e69f00", "#56b4e9", "#000000")
-WIDTH = 10  # inches
-
-
-@contextmanager
-def _style() -> Iterator[None]:
-    """Names are never read as formulas, and the browser draws them, so a glyph that is missing here does no harm."""
-    with matplotlib.rc_context(), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph")
-        matplotlib.rcdefaults()
-        matplotlib.rc("svg", fonttype="none", hashsalt="tiltdrain")
-        matplotlib.rc("text", parse_math=False)
-        matplotlib.rc("axes.spines", top=False, right=False)
-        matplotlib.rc("grid", color="#e4e7eb")
-        matplotlib.rc("legend", frameon=False)
-        yield
+_TALLEST = 480.0  # leaves room on a page for a caption
+_PANEL_WIDTH, _PANEL_HEIGHT, _LOWEST_PANEL = 110.0, 105.0, 62.0
+_LETTER, _LEGEND_LINE = 0.62 * FONT, 1.55 * FONT
+_SHORTEST_TIME = 1e-3  # seconds; a logarithmic axis has no zero
+_MARKERS, _DASHES = "os^Dv<>ph", ("-", "--", "-.", ":")
 
 
-def _svg(figure: Figure) -> bytes:
-    content = io.BytesIO()
-    figure.savefig(content, format="svg", metadata=dict.fromkeys(("Creator", "Date", "Format", "Type")))
-    return content.getvalue()
+def _styles(rows: Iterable[Row]) -> dict[str, tuple[str, str]]:
+    """A method has the same colour and marker in every plot."""
+    return dict(zip(sorted({str(row.method) for row in rows}), zip(cycle(COLOURS), cycle(_MARKERS)), strict=False))
 
 
-@_style()
-def ratio_chart(groups: Sequence[Group]) -> bytes:
-    """A panel for each scale and a line for each family, with each method's mean and worst ratio."""
-    families, scales = sorted({group.family for group in groups}), sorted({group.scale for group in groups})
-    methods = sorted({group.method for group in groups})
-    colours = dict(zip(methods, cycle(COLOURS)))
-    figure = Figure((WIDTH, 1.4 + len(families) * (0.16 + 0.14 * len(methods))), layout="constrained")
-    panels = dict(zip(scales, figure.subplots(1, len(scales), sharex=True, sharey=True, squeeze=False)[0], strict=True))
-    right = 0.3 + max(end for group in groups for ratio in group.ratios for end in ratio if end < math.inf)
-    for group in groups:
-        height = families.index(group.family) + 0.7 * ((methods.index(group.method) + 0.5) / len(methods) - 0.5)
-        for interval, marker in ((mean_of(group.ratios), "o"), (largest_of(group.ratios), "|")):
-            if interval:
-                _mark(panels[group.scale], interval, right, height, marker, colours[group.method])
-    for scale, panel in panels.items():
-        panel.set(title=f"scale {scale}", xlabel="obstacles ÷ optimum", xlim=(0.85, right))
-        panel.set(ylim=(len(families) - 0.5, -0.5), axisbelow=True)
-        panel.set_yticks(range(len(families)), [name if len(name) <= 32 else f"{name[:31]}…" for name in families])
-        panel.grid(axis="x")
-        for line in range(1, len(families), 2):
-            panel.axhspan(line - 0.5, line + 0.5, color="#f5f7fa", zorder=0)
-    keys = [Line2D([], [], color=colour, linewidth=6, label=method) for method, colour in colours.items()]
-    keys += [
-        Line2D([], [], color="k", linestyle="", marker=m, label=name) for m, name in (("o", "mean"), ("|", "worst"))
-    ]
-    figure.legend(handles=keys, loc="outside upper center", ncols=min(len(keys), 5))
-    return _svg(figure)
+def _key(label: str, colour: str = "k", marker: str = "", dashes: str = "", *, hollow: bool = False) -> Line2D:
+    return Line2D([], [], label=label, color=colour, marker=marker, linestyle=dashes, mfc="w" if hollow else colour)
 
 
-def _mark(panel: Axes, interval: Interval, right: float, height: float, marker: str, colour: str) -> None:
-    ends = [interval.low, min(interval.high, right)]
-    size, width = (5, 3) if marker == "o" else (11, 0.8)
-    panel.plot(ends, [height] * 2, color=colour, marker=marker, markersize=size, linewidth=width)
+def _legend_shape(keys: Sequence[Line2D], width: float) -> tuple[int, float]:
+    """Its columns and its height."""
+    longest = max(len(str(key.get_label())) for key in keys)
+    columns = max(1, int(width / (_LETTER * longest + 3.7 * FONT)))
+    return columns, _LEGEND_LINE * math.ceil(len(keys) / columns) + 10
 
 
-@_style()
-def solved_chart(rows: Sequence[Row]) -> bytes:
+def _figure(width: float, height: float, keys: Sequence[Line2D]) -> Figure:
+    """The legend comes on top of the height."""
+    columns, legend_height = _legend_shape(keys, width)
+    figure = new_figure(width, min(_TALLEST, height + legend_height))
+    figure.legend(handles=keys, loc="outside upper center", ncols=columns, borderaxespad=0.2, borderpad=0.2)
+    return figure
+
+
+def _most_panels(width: float, keys: Sequence[Line2D]) -> int:
+    height = _TALLEST - _legend_shape(keys, width)[1] - 20
+    return max(1, int(width / _PANEL_WIDTH)) * max(1, int(height / _LOWEST_PANEL))
+
+
+def _grid(titles: Sequence[str], width: float, keys: Sequence[Line2D]) -> tuple[Figure, list[Axes]]:
+    """A panel for each title, all with one vertical axis."""
+    lines = math.ceil(len(titles) / max(1, int(width / _PANEL_WIDTH)))
+    columns = math.ceil(len(titles) / lines)
+    figure = _figure(width, 20 + lines * max(_PANEL_HEIGHT, min(170, 0.55 * width / columns)), keys)
+    panels = list(figure.subplots(lines, columns, sharey=True, squeeze=False).ravel())
+    for spare in panels[len(titles) :]:
+        spare.remove()
+    for title, panel in zip(titles, panels, strict=False):
+        panel.set_title(_shortened(title, (width - 45) / columns - 10))
+    return figure, panels[: len(titles)]
+
+
+def _shortened(name: str, room: float) -> str:
+    """Its middle gives way, since names tend to differ at their ends. A letter that the font lacks shows its code."""
+    font = get_font(findfont(FontProperties()))
+    name = "".join(letter if font.get_char_index(ord(letter)) else f"<U+{ord(letter):04X}>" for letter in name)
+    font.set_size(FONT, 72)
+    for kept in range(min(len(name), int(room)), 1, -1):
+        text = name if kept == len(name) else f"{name[: (kept + 1) // 2]}…{name[-(kept // 2) :]}"
+        font.set_text(text)
+        if font.get_width_height()[0] / 64 <= room:
+            return text
+    return name[:1]
+
+
+def _seconds(row: Row) -> float:
+    return max(row.runtime or 0, _SHORTEST_TIME)
+
+
+def _is_cut_short(row: Row) -> bool:
+    return row.job.state == "failed" or (row.method.is_exact and not row.is_settled)
+
+
+def time_against_size(rows: Sequence[Row], width: float) -> Iterator[Figure]:
+    """A panel for each family, with a mark for each run and a line through the medians of each size."""
+    styles, scales = _styles(rows), sorted({row.scale for row in rows})
+    if not (timed := [row for row in rows if row.runtime is not None]):
+        return
+    dashes = dict(zip(scales, cycle(_DASHES)))
+    keys = [_key(method, *style) for method, style in styles.items()]
+    keys += [_key(f"scale {scale:,}", dashes=dashes[scale]) for scale in scales if len(scales) > 1]
+    keys += [_key("cut short", marker="o", hollow=True)] * any(map(_is_cut_short, timed))
+    families: dict[str, list[Row]] = defaultdict(list)
+    for row in sorted(timed, key=lambda row: row.family):
+        families[row.family].append(row)
+    if pooled := len(families) > _most_panels(width, keys):
+        families = {f"all {len(families)} families": timed}
+    figure, panels = _grid(list(families), width, keys)
+    for panel, own in zip(panels, families.values(), strict=True):
+        by_size = not pooled and all(row.size for row in own)
+        series: dict[tuple[str, int], dict[int, list[Row]]] = defaultdict(lambda: defaultdict(list))
+        for row in own:
+            series[str(row.method), row.scale][(row.size if by_size else row.pixels) or 1].append(row)
+        for (method, scale), runs in series.items():
+            _add_times(panel, runs, *styles[method], dashes[scale] if by_size or len(scales) > 1 else "")
+        sizes = sorted({size for runs in series.values() for size in runs})
+        panel.set(xscale="log", yscale="log", xlim=(sizes[0] / 1.25, sizes[-1] * 1.25))
+        panel.set_xlabel("size" if by_size else "pixels", labelpad=1)
+        _label_sizes(panel, sizes, most=3 if len(panels) > 1 or width < 250 else 6)
+    panels[0].set_ylim(min(map(_seconds, timed)) / 1.6, max(map(_seconds, timed)) * 1.6)
+    label_logarithmic(panels[0].yaxis, 5)
+    figure.supylabel("seconds")
+    yield figure
+
+
+def _add_times(panel: Axes, runs: dict[int, list[Row]], colour: str, marker: str, dashes: str) -> None:
+    sizes = sorted(runs)
+    panel.plot(sizes, [median(map(_seconds, runs[size])) for size in sizes], color=colour, linestyle=dashes, lw=0.9)
+    for hollow in (False, True):
+        points = [(size, _seconds(row)) for size in sizes for row in runs[size] if _is_cut_short(row) == hollow]
+        xs, ys = [x for x, _ in points], [y for _, y in points]
+        panel.plot(xs, ys, marker, color=colour, mfc="w" if hollow else colour, markersize=3, mew=0.6, alpha=0.8)
+
+
+def _label_sizes(panel: Axes, sizes: Sequence[int], most: int) -> None:
+    """Ticks stand at the sizes that were run, as far as their numbers have room."""
+    ticks = [sizes[0]]
+    for size in sizes[1:]:
+        if math.log(size / ticks[-1]) >= math.log(1.56 * sizes[-1] / sizes[0]) / (most + (size < 1000)):
+            ticks.append(size)
+    panel.set_xticks(ticks, [plain_number(tick) for tick in ticks])
+    panel.set_xticks([], minor=True)
+
+
+def proven_over_time(rows: Sequence[Row], width: float) -> Iterator[Figure]:
     """For each exact method, how many runs were settled within a given time."""
-    by_method = defaultdict(list)
-    for row in rows:
+    styles, by_method = _styles(rows), defaultdict(list)
+    if not (exact := [row for row in rows if row.method.is_exact]):
+        return
+    for row in exact:
         by_method[str(row.method)].append(row)
-    every_time = [max(row.runtime, 1e-3) for row in rows if row.runtime is not None] or [1.0]
-    first, last = min(every_time) / 1.5, max(every_time) * 1.5
-    figure = Figure((WIDTH, 3.8), layout="constrained")
+    first, last = min(map(_seconds, exact)) / 1.5, max(map(_seconds, exact)) * 1.5
+    dashes = dict(zip(sorted(by_method), cycle(_DASHES)))
+    figure = _figure(width, min(220, 0.55 * width), [_key(name, styles[name][0], "", dashes[name]) for name in dashes])
     panel = figure.subplots()
-    for (method, own), colour, dashes in zip(sorted(by_method.items()), cycle(COLOURS), cycle(("-", "--", "-."))):
-        times = sorted(max(row.runtime or 0, 1e-3) for row in own if row.status in ("optimal", "infeasible"))
-        counts, label = [*range(len(times) + 1), len(times)], f"{method}: {len(times)} of {len(own)}"
-        panel.step([first, *times, last], counts, where="post", color=colour, linestyle=dashes, label=label)
-    panel.set(xscale="log", xlim=(first, last), xlabel="seconds", ylabel="runs proven")
-    panel.set(ylim=(0, 1.05 * max(map(len, by_method.values()))))
-    panel.xaxis.set_major_locator(LogLocator(subs=(1, 2, 5) if last < 1000 * first else (1,)))
-    panel.xaxis.set_major_formatter("{x:g}")
-    panel.xaxis.set_minor_formatter("")
-    panel.locator_params(axis="y", integer=True)
-    panel.grid()
-    figure.legend(loc="outside right upper")
-    return _svg(figure)
+    for method, own in by_method.items():
+        times = sorted(_seconds(row) for row in own if row.is_settled)
+        shares = [count / len(own) for count in (*range(len(times) + 1), len(times))]
+        panel.step([first, *times, last], shares, where="post", color=styles[method][0], linestyle=dashes[method])
+    panel.set(xscale="log", xlim=(first, last), ylim=(0, 1.03), xlabel="seconds", ylabel="runs proven")
+    panel.yaxis.set_major_formatter(PercentFormatter(1))
+    label_logarithmic(panel.xaxis, int(width / 45))
+    yield figure
+
+
+def _approximations(rows: Iterable[Row]) -> list[Row]:
+    return [row for row in rows if row.ratio and not row.method.is_exact]
+
+
+def distribution_of_ratios(rows: Sequence[Row], width: float) -> Iterator[Figure]:
+    """For each scale, the share of boards up to each ratio. Open optima widen a curve into a band."""
+    if not (rated := _approximations(rows)):
+        return
+    styles, scales = _styles(rows), sorted({row.scale for row in rated})
+    dashes = dict(zip(sorted({str(row.method) for row in rated}), cycle(_DASHES)))
+    keys = [_key(method, styles[method][0], "", dashes[method]) for method in dashes]
+    sets = {f"scale {scale:,}": [scale] for scale in scales}
+    if len(sets) > _most_panels(width, keys):  # the guarantee is the same for all scales from 4
+        sets = {"scale 3": [3]} if 3 in scales else {}
+        sets["scales from 4"] = [scale for scale in scales if scale > 3]
+    figure, panels = _grid(list(sets), width, keys)
+    for panel, own_scales in zip(panels, sets.values(), strict=True):
+        own = [row for row in rated if row.scale in own_scales]
+        guarantees = sorted({row.method.guarantee(row.scale) or 0 for row in own})
+        right = 0.6 + max(*guarantees, *(row.ratio.low for row in own if row.ratio))
+        for method in dashes:
+            if ratios := [row.ratio for row in own if row.ratio and str(row.method) == method]:
+                _add_distribution(panel, ratios, right, styles[method][0], dashes[method])
+        for guarantee in guarantees:
+            words = "guarantee" if guarantee == guarantees[0] else "if connected"
+            panel.axvline(guarantee, color="k", linewidth=0.8)
+            panel.annotate(words, (guarantee, 0), (2, 3), textcoords="offset points", rotation=90, size=FONT - 1)
+        panel.set(xlim=(0.8, right), ylim=(0, 1.03), xticks=range(1, int(right) + 1, 1 + int(right) // 10))
+        panel.yaxis.set_major_formatter(PercentFormatter(1))
+    figure.supxlabel("obstacles ÷ optimum")
+    figure.supylabel("boards up to this ratio")
+    yield figure
+
+
+def _add_distribution(panel: Axes, ratios: Sequence[Interval], right: float, colour: str, dashes: str) -> None:
+    lows, highs = ([0, *sorted(min(end, right + 1) for end in ends)] for ends in zip(*ratios, strict=True))
+    shares = [count / len(ratios) for count in range(len(ratios) + 1)]
+    panel.fill_betweenx(shares, lows, highs, step="pre", color=colour, alpha=0.2, linewidth=0)
+    for ends in [lows] if lows == highs else [lows, highs]:
+        panel.step([*ends, right + 1], [*shares, 1], where="post", color=colour, linestyle=dashes)
+
+
+def ratios_by_family(rows: Sequence[Row], width: float) -> Iterator[Figure]:
+    """A line for each family, size and scale, with each method's mean and worst ratio, on as many pages as it takes."""
+    if not (groups := groups_of(_approximations(rows))):
+        return
+    styles, methods = _styles(rows), sorted({group.method for group in groups})
+    lines: dict[tuple[str, int | None, int], list[Group]] = defaultdict(list)
+    for group in groups:
+        lines[group.family, group.size, group.scale].append(group)
+    keys = [*(_key(method, *styles[method]) for method in methods), _key("worst", marker="|")]
+    right = 0.3 + max(end for group in groups for ratio in group.ratios for end in ratio if end < math.inf)
+    pitch = max(12, 3 + 5 * len(methods))
+    most = int((_TALLEST - _legend_shape(keys, width)[1] - 35) / pitch)
+    per_page = math.ceil(len(lines) / math.ceil(len(lines) / most))
+    for start in range(0, len(lines), per_page):
+        page = list(lines)[start : start + per_page]
+        figure = _figure(width, 35 + pitch * len(page), keys)
+        panel, labels = figure.subplots(), []
+        for line, (family, size, scale) in enumerate(page):
+            rest = f" {size}" * (size is not None) + f", scale {scale:,}"
+            labels.append(_shortened(family, max(30, 0.5 * width - _LETTER * len(rest))) + rest)
+            panel.axhspan(line - 0.5, line + 0.5, color="#f5f7fa" if line % 2 else "w", zorder=0)
+            for group in lines[family, size, scale]:
+                height = line + 0.8 * ((methods.index(group.method) + 0.5) / len(methods) - 0.5)
+                _add_mean_and_worst(panel, group, right, height, *styles[group.method])
+        panel.set(xlim=(0.85, right), ylim=(len(page) - 0.5, -0.5))
+        panel.set_yticks(range(len(page)), labels)
+        panel.grid(False, axis="y")
+        figure.supxlabel("mean of obstacles ÷ optimum")
+        yield figure
+
+
+def _add_mean_and_worst(panel: Axes, group: Group, right: float, height: float, colour: str, marker: str) -> None:
+    for interval, sign, size, width in (
+        (mean_of(group.ratios), marker, 3.5, 2),
+        (largest_of(group.ratios), "|", 7, 0.6),
+    ):
+        if interval:
+            ends = [interval.low, min(interval.high, right)]
+            panel.plot(ends, [height] * 2, color=colour, marker=sign, markersize=size, linewidth=width)
+
+
+class Plot(NamedTuple):
+    figures: Callable[[Sequence[Row], float], Iterator[Figure]]  # call it inside `plot_style`
+    description: str
+    if_empty: str
+
+
+# In the order of a PDF's pages. Only the last can take several.
+PLOTS = {
+    "times": Plot(time_against_size, "Time against size, by family and method", "No run has a time."),
+    "solved": Plot(proven_over_time, "Runs proven within a given time, by method", "No exact method was run."),
+    "distribution": Plot(distribution_of_ratios, "Distribution of ratios", "No approximation has a ratio here."),
+    "ratios": Plot(ratios_by_family, "Mean and worst ratio by family", "No approximation has a ratio here."),
+}
+
+
+@plot_style()
+def plots_as_pdf(rows: Sequence[Row], width: float) -> bytes:
+    """A plot without data keeps its page, so that a document's page numbers hold for any benchmark."""
+    file = io.BytesIO()
+    with PdfPages(file, metadata={"CreationDate": None}) as pages:
+        for plot in PLOTS.values():
+            if not (figures := list(plot.figures(latest(rows), width))):
+                figures = [new_figure(width, 3 * FONT)]
+                figures[0].text(0.5, 0.5, plot.if_empty, ha="center", va="center")
+            for figure in figures:
+                pages.savefig(figure)
+    return file.getvalue()

@@ -1,4 +1,4 @@
-"""A benchmark's rows as CSV, JSON or an HTML report."""
+"""A benchmark's rows as CSV, JSON, an HTML report, LaTeX tables or plots."""
 
 import csv
 import io
@@ -7,7 +7,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from tiltdrain.formats.atomic import require_writable, write_atomically
+from tiltdrain.formats.atomic import is_same_file, require_writable, write_atomically
+from tiltdrain.formats.pictures.files import TEXT_WIDTH
+from tiltdrain.jobs.bench.latex import tables
 from tiltdrain.jobs.bench.rows import Row
 from tiltdrain.jobs.job import Json
 from tiltdrain.jobs.store import Store
@@ -18,21 +20,28 @@ EXPORT_VERSION = 1
 
 def require_exportable(path: Path, store: Path) -> None:
     """Refuse before the runs what would fail after them."""
-    if path.suffix.lower() not in (".csv", ".json", ".html"):
-        raise InputError(f"cannot write {path}: a benchmark is exported as .csv, .json or .html")
-    if path.resolve() == store.resolve():
+    if path.suffix.lower() not in (".csv", ".json", ".html", ".tex", ".pdf"):
+        raise InputError(f"cannot write {path}: a benchmark is exported as .csv, .json, .html, .tex or .pdf")
+    if is_same_file(path, store):
         raise InputError(f"cannot write {path}: it is the store")
     require_writable(path)
-    if path.suffix.lower() == ".html":
+    if path.suffix.lower() in (".html", ".pdf"):
         import_extra("matplotlib", "plot")
 
 
-def export(rows: Sequence[Row], store: Store, path: Path) -> None:
+def export(rows: Sequence[Row], store: Store, path: Path, width: float = TEXT_WIDTH) -> None:
+    """`width` is that of the plots in a PDF, in points."""
     match path.suffix.lower():
         case ".csv":
             write_atomically(path, to_csv(rows))
         case ".json":
             write_atomically(path, json.dumps(to_json(rows), indent=1) + "\n")
+        case ".tex":
+            write_atomically(path, tables(rows))
+        case ".pdf":
+            from tiltdrain.jobs.bench.charts import plots_as_pdf
+
+            write_atomically(path, plots_as_pdf(rows, width))
         case _:
             from tiltdrain.jobs.bench.report import report
 

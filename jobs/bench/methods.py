@@ -38,6 +38,12 @@ class Method:
     def constraints(self) -> frozenset[str]:
         return frozenset(self.modifiers).intersection(CONSTRAINTS)
 
+    def guarantee(self, scale: int) -> int | None:
+        """The approximation's proven ratio, where it places obstacles."""
+        if self.is_exact or scale < 3:
+            return None
+        return (4 if scale == 3 else 6) + ("connected" in self.modifiers)
+
     def options(self, *, scale: int, seed: int, threads: int) -> Json:
         exact = {"backend": self.base, "threads": threads} if self.is_exact else {}
         return {"scale": scale, "seed": seed, **exact, **{name.replace("-", "_"): True for name in self.modifiers}}

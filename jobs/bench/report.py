@@ -9,26 +9,30 @@ from importlib.resources import files
 from string import Template
 
 import tiltdrain
+from tiltdrain.formats.pictures.plotting import figure_bytes, plot_style
 from tiltdrain.formats.result_files import solution_from_json
-from tiltdrain.jobs.bench.charts import ratio_chart, solved_chart
+from tiltdrain.jobs.bench.charts import PLOTS, Plot
 from tiltdrain.jobs.bench.rows import Interval, Row
-from tiltdrain.jobs.bench.summary import HEADINGS, groups_of, latest, text_of
+from tiltdrain.jobs.bench.summary import latest, summary_of, text_of
 from tiltdrain.jobs.store import Store
 from tiltdrain.tilt.errors import InputError
 
 WORST_BOARDS = 6
 LISTED_FAILURES = 100
+PLOT_WIDTH = 600  # points
 
 
 def report(rows: Sequence[Row], store: Store) -> str:
     counted = latest(rows)
     page = Template(files("tiltdrain.jobs.bench").joinpath("report.html").read_text(encoding="utf-8"))
+    headings, *lines = summary_of(counted)
+    with plot_style():
+        plots = {name: _plot(plot, counted) for name, plot in PLOTS.items()}
     return page.substitute(
+        plots,
         totals=_totals(counted),
-        ratios=_ratios(counted),
-        solved=_solved(counted),
         worst=_worst(counted, rows, store),
-        summary=_table(HEADINGS, (group.cells() for group in groups_of(counted)), "figures"),
+        summary=_table(headings, lines, "figures"),
         failures=_failures(counted),
         machines=_machines(counted),
     )
@@ -46,22 +50,15 @@ def _totals(rows: Sequence[Row]) -> str:
     return "".join(f"<li><b>{number:,}</b> {name}</li>" for name, number in totals.items())
 
 
-def _ratios(rows: Sequence[Row]) -> str:
-    if groups := groups_of(row for row in rows if row.ratio and not row.method.is_exact):
-        return _image(ratio_chart(groups), "Mean and worst ratio by family and scale")
-    return _note("No approximation has a ratio here.")
-
-
-def _solved(rows: Sequence[Row]) -> str:
-    if exact := [row for row in rows if row.method.is_exact]:
-        return _image(solved_chart(exact), "Runs proven within a given time, by method")
-    return _note("No exact method was run.")
+def _plot(plot: Plot, rows: Sequence[Row]) -> str:
+    images = [_image(figure_bytes(figure, "svg"), plot.description) for figure in plot.figures(rows, PLOT_WIDTH)]
+    return "".join(images) or _note(plot.if_empty)
 
 
 def _worst(rows: Sequence[Row], peers: Sequence[Row], store: Store) -> str:
     """Among equal ratios the smallest board comes first, as it is the easiest to understand."""
     worst: dict[str, Row] = {}
-    for row in sorted(rows, key=lambda row: (-(row.ratio or Interval(0, 0)).low, row.job.label["pixels"])):
+    for row in sorted(rows, key=lambda row: (-(row.ratio or Interval(0, 0)).low, row.pixels)):
         if row.ratio and row.ratio.low > 1 and len(worst) < WORST_BOARDS:
             worst.setdefault(row.job.label["digest"], row)
     cards = [_card(row, _best_peer(row, peers), store) for row in worst.values()]

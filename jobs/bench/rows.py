@@ -8,9 +8,10 @@ from dataclasses import dataclass, replace
 from datetime import UTC, datetime
 from typing import NamedTuple
 
+from tiltdrain.jobs.bench.boards import size_in
 from tiltdrain.jobs.bench.methods import Method
 from tiltdrain.jobs.job import FINISHED, Job, Json
-from tiltdrain.tilt.errors import TiltdrainWarning
+from tiltdrain.tilt.errors import TiltdrainWarning, option
 
 
 class Interval(NamedTuple):
@@ -62,6 +63,18 @@ class Row:
         return str(self.job.label["family"])
 
     @property
+    def size(self) -> int | None:
+        return size_in(self.board, self.family)
+
+    @property
+    def pixels(self) -> int:
+        return int(self.job.label["pixels"])
+
+    @property
+    def is_settled(self) -> bool:
+        return self.status in ("optimal", "infeasible")
+
+    @property
     def scale(self) -> int:
         return int(self.job.options["scale"])
 
@@ -105,6 +118,7 @@ class Row:
             "finished": datetime.fromtimestamp(job.finished or 0, UTC).isoformat(timespec="seconds"),
             **{name: _listed(environment.get(name, {})) for name in ("versions", "hardware")},
             "id": job.id,
+            "size": self.size,  # last, so that the columns before it keep their places in the CSV
         }
 
 
@@ -140,7 +154,7 @@ def warn_of_mixed(versions: Iterable[Json], what: str) -> None:
         for name, number in each.items():
             seen[name].add(number)
     if mixed := [f"{name} {' and '.join(sorted(numbers))}" for name, numbers in seen.items() if len(numbers) > 1]:
-        message = f"{what}: {', '.join(mixed)}; give a new --store to measure everything afresh"
+        message = f"{what}: {', '.join(mixed)}; give a new {option('store')} to measure everything afresh"
         warnings.warn(message, TiltdrainWarning, stacklevel=1)
 
 

@@ -37,9 +37,10 @@ def latest(rows: Iterable[Row]) -> list[Row]:
 
 @dataclass(frozen=True)
 class Group:
-    """The runs of one method on one family at one scale."""
+    """The runs of one method on one family at one size and scale. Boards from files have no size."""
 
     family: str
+    size: int | None
     scale: int
     method: str
     rows: list[Row]
@@ -48,26 +49,33 @@ class Group:
     def ratios(self) -> list[Interval]:
         return [ratio for row in self.rows if (ratio := row.ratio)]
 
-    def cells(self) -> list[str]:
+    def cells(self) -> dict[str, str]:
+        """By heading."""
         times = [row.runtime for row in self.rows if row.runtime is not None]
-        counts = (
-            len(self.rows),
-            sum(row.status == "optimal" for row in self.rows),
-            sum(row.job.state == "failed" for row in self.rows),
-            len(self.ratios),
-        )
-        return [
-            *(self.family, self.method, str(self.scale), *map(str, counts)),
-            *(text_of(mean_of(self.ratios)), text_of(largest_of(self.ratios))),
-            f"{median(times):.3f}" if times else "–",
-        ]
-
-
-HEADINGS = ("family", "method", "scale", "runs", "proven", "failed", "ratios", "mean ratio", "worst", "median s")
+        return {
+            "family": self.family,
+            "method": self.method,
+            "size": "–" if self.size is None else str(self.size),
+            "scale": str(self.scale),
+            "runs": str(len(self.rows)),
+            "proven": str(sum(row.status == "optimal" for row in self.rows)),
+            "failed": str(sum(row.job.state == "failed" for row in self.rows)),
+            "ratios": str(len(self.ratios)),
+            "mean ratio": text_of(mean_of(self.ratios)),
+            "worst": text_of(largest_of(self.ratios)),
+            "median s": f"{median(times):.3f}" if times else "–",
+        }
 
 
 def groups_of(rows: Iterable[Row]) -> list[Group]:
     members = defaultdict(list)
     for row in latest(rows):
-        members[row.family, row.scale, str(row.method)].append(row)
-    return [Group(*key, members[key]) for key in sorted(members)]
+        members[row.family, row.size, row.scale, str(row.method)].append(row)
+    groups = [Group(*key, own) for key, own in members.items()]
+    return sorted(groups, key=lambda group: (group.family, group.size or 0, group.scale, group.method))
+
+
+def summary_of(rows: Iterable[Row]) -> list[list[str]]:
+    """The headings, and a line for each group."""
+    records = [group.cells() for group in groups_of(rows)]
+    return [list(records[0]), *(list(record.values()) for record in records)]

@@ -1,6 +1,7 @@
 """The names of a formula's gadgets: on the board where they can be read there, and else beside it, with a line."""
 
 import warnings
+from collections import Counter
 from typing import NamedTuple
 
 import numpy as np
@@ -52,8 +53,9 @@ def _add_row(panel: Panel, names: list[_Name], *, above: bool) -> list[_Name]:
     if not names:
         return []
     placed = _lined_up(panel, sorted(names), _LONGEST_SHIFT)
-    if 2 * len(placed) < len(names):  # most are left out anyway, so the others may as well stand straight
-        placed = _lined_up(panel, sorted(names), 0)
+    if 2 * len(placed) < len(names):  # most are left out anyway, so keep those that tell most, and set them straight
+        uses = Counter(label.text for label in panel.content.labels)
+        placed = _lined_up(panel, sorted(name for name in names if uses[name.text] == 1), 0)
     point, size = panel.point, _OUTSIDE_FONT * panel.point
     edge, outwards = (-FRAME * point, -1) if above else (panel.ground.height + FRAME * point, 1)
     end = edge + outwards * _LEADER * point
