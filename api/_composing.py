@@ -93,9 +93,9 @@ def _with_constraints(content: Content, keep_out: Sequence[Sequence[int]], costs
             mask_of(content.board, pixels, "keep-out pixel")  # refuses those on walls
         content = replace(content, keep_out=pixels)
     if costs is not None:
-        from tiltdrain.solver.problem import _checked_costs
+        from tiltdrain.solver.problem import checked_costs
 
-        content = replace(content, costs=_checked_costs(content.board, costs))
+        content = replace(content, costs=checked_costs(content.board, costs))
     return content
 
 

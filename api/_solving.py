@@ -1,23 +1,36 @@
 """The fewest obstacles that make a board drain."""
 
+from __future__ import annotations
+
 import math
 import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import nullcontext
 
 from numpy.typing import ArrayLike
 
+from tiltdrain._starting import (
+    earlier_cuts,
+    earlier_result,
+    is_resumable,
+    keeps_stronger_certificate,
+    usable_obstacles,
+    warn_of_differences,
+)
+from tiltdrain._tracing import TraceFile
+from tiltdrain.formats.atomic import is_same_file, require_apart
 from tiltdrain.solver.backends.registry import require_backend
 from tiltdrain.solver.constraints import Constraints
-from tiltdrain.solver.problem import pose
+from tiltdrain.solver.method import PixelMethod
+from tiltdrain.solver.method import warm_up as warm_up
+from tiltdrain.solver.problem import MAX_PIXELS, pose
 from tiltdrain.solver.provenance import provenance_of
+from tiltdrain.solver.resources import usable_cores
 from tiltdrain.solver.run import Run
-from tiltdrain.solver.run import warm_up as warm_up
-from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.errors import InputError, TooLargeError, require_kind
+from tiltdrain.tilt.board import Board, require_scale
+from tiltdrain.tilt.errors import InputError, TooLargeError, option, require_kind
 from tiltdrain.tilt.results import Progress, Solution
-
-MAX_PIXELS = 4096 * 4096
 
 
 def solve(
@@ -38,32 +51,67 @@ def solve(
     threads: int | None = None,
     on_progress: Callable[[Progress], None] | None = None,
     stop: threading.Event | None = None,
+    start: Solution | str | os.PathLike[str] | None = None,
+    start_certificate: str | os.PathLike[str] | None = None,
+    trace: str | os.PathLike[str] | None = None,
+    memory_limit: float | None = None,
 ) -> Solution:
     """Place the fewest obstacles that make the board drain or, with `fill`, fill.
 
-    After `time_limit` seconds, on Ctrl-C, or once `stop` is set, it returns the best solution so far, with a true
-    lower bound. `on_progress` hears of each better solution or bound on the way. `backend` is "auto", "sat", "ilp",
-    "cpsat" or "asp". With one seed and `threads=1`, a run that finishes always gives the same answer.
+    At a limit, on Ctrl-C, or once `stop` is set, it returns the best solution so far, with a true lower bound. It does
+    so too if memory runs out or a solver fails, with a warning and the cause in the result's `failure`.
 
-    No obstacle stands on a pixel of `keep_out`. With `costs`, whole numbers shaped like `board.free`, their sum is
-    minimised. Both belong to the board as given, while the answer is for `board.scaled(scale)`. With `connected` each
-    region stays in one piece, and with `no_new_holes` each obstacle hangs on a wall, by corners or other obstacles.
+    Args:
+        board: The board, with at least one sink.
+        time_limit: Seconds after which to stop. None for no limit.
+        backend: The name of what finds the lower bound. "auto" chooses; the manual's page on solving lists the others.
+        scale: Solve `board.scaled(scale)`. The answer is in its coordinates.
+        keep_out: Pixels [x, y] of the board as given on which no obstacle may stand.
+        costs: Whole numbers shaped like `board.free`: the cost of an obstacle on each pixel. Their sum is minimised.
+        connected: Each region stays in one piece.
+        no_new_holes: Each obstacle touches a wall, at least by a corner, or is tied to one by other obstacles.
+        model: The model of movement: FT, S1, FT_I or S1_I, with "dual-" in front for the dual.
+        fill: Make the board fill from the marked pixels, and not drain to them.
+        certificate: A file to write a proof of the lower bound to, which `verify` can check. With `start`, a file
+            that is there already also serves as `start_certificate`.
+        export: A .wcnf or .lp file to write the final model to, with which any MaxSAT or ILP solver can confirm the
+            bound.
+        seed: Steers the random choices. With one seed and `threads=1`, a run that finishes always gives one answer.
+        threads: The most threads to use. None for as many as this process has cores to run on.
+        on_progress: Called with a `Progress` as the solution or the bound gets better.
+        stop: An event that ends the run when it is set.
+        start: An earlier result at this scale, or its file. The search begins from its obstacles, and repairs them if
+            need be. If they are still a solution, the answer is no worse. Its lower bound is not used.
+        start_certificate: An earlier certificate. Those of its cuts that hold for this problem are taken over.
+        trace: A .csv file that gets a row for each gain in the bound or the solution, and one for the result.
+        memory_limit: Stop when the whole process comes near this many megabytes of resident memory.
 
-    `certificate` names a file for a proof of the lower bound, which `verify` can check. `export` names a .wcnf or
-    .lp file for the final model, with which any MaxSAT or ILP solver can confirm that bound.
+    Returns:
+        The best placement found, and a lower bound. Its `status` is "optimal" if they meet.
+
+    Raises:
+        InputError: The board has no sink or is too large, an argument is unfit, or a file cannot be used.
     """
     require_kind(board, Board)
-    _require_settings(time_limit, seed, threads)
+    _require_settings(time_limit, memory_limit, seed, threads)
     require_backend(backend)
+    require_scale(scale)
+    if start is not None and start_certificate is None and is_resumable(certificate):
+        start_certificate = certificate
+    start_file = start if isinstance(start, str | os.PathLike) else None
+    require_apart({"start": start_file, "certificate": certificate, "export": export, "trace": trace})
+    require_apart({"start_certificate": start_certificate, "export": export, "trace": trace})
     proof_files = None
     if certificate is not None or export is not None:
         from tiltdrain._proof_files import ProofFiles
 
         proof_files = ProofFiles(certificate, export, backend)
+    trace_file = None if trace is None else TraceFile(trace)
     constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
-    problem = pose(board, constraints, scale=scale, model=model, fill=fill)
-    if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
-        raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
+    earlier = None if start is None else earlier_result(start, scale)
+    method = _pixel_method(board, constraints, scale, model, fill, earlier, start_certificate)
+    if earlier is not None:
+        warn_of_differences(earlier, board, constraints)
     unknown = Solution(
         status="unknown",
         objective=None,
@@ -73,25 +121,66 @@ def solve(
         scale=scale,
         board=board,
         provenance=provenance_of(board, constraints, backend=backend, seed=seed, model=model, fill=fill),
+        _constraints=constraints.keywords(),
     )
     if export is not None and backend == "auto":
         backend = "maxsat_first"  # without clingo, whose bounds the exported cuts would not reach
-    run = Run(problem, unknown, backend, seed, threads or os.cpu_count() or 1)
+    run = Run(
+        method,
+        unknown,
+        backend,
+        seed,
+        threads or usable_cores(),
+        trace=trace_file and trace_file.trace,
+        memory_limit=memory_limit,
+    )
     stop = stop or threading.Event()
-    answer = run.finish(time_limit, stop, on_progress)
+    with trace_file.kept_current() if trace_file else nullcontext():
+        answer = run.finish(time_limit, stop, on_progress)
+    if trace_file is not None:
+        trace_file.finish(answer)
     if proof_files is not None:
-        proof_files.write(problem, run.findings, answer, time_limit, stop)
+        if on_progress is not None and answer:  # so that it can be saved first: a proof can take as long as the search
+            on_progress(Progress(answer.lower_bound or 0, answer, answer.runtime))
+        renews = certificate and start_certificate and is_same_file(certificate, start_certificate)
+        if certificate and renews and keeps_stronger_certificate(certificate, method.problem, answer):
+            if export is None:
+                return answer
+            proof_files = ProofFiles(None, export, backend)
+        proof_files.write(method.problem, run.findings, answer, time_limit, stop)
     return answer
+
+
+def _pixel_method(
+    board: Board,
+    constraints: Constraints,
+    scale: int,
+    model: str,
+    fill: bool,
+    earlier: Solution | None,
+    certificate: str | os.PathLike[str] | None,
+) -> PixelMethod:
+    problem = pose(board, constraints, scale=scale, model=model, fill=fill)
+    if (pixels := int(problem.board.free.sum())) > MAX_PIXELS:
+        raise TooLargeError(f"the board has {pixels:,} pixels; the limit for solving is {MAX_PIXELS:,}")
+    start = usable_obstacles(earlier, problem) if earlier else None
+    return PixelMethod(problem, start, None if certificate is None else earlier_cuts(certificate, problem))
 
 
 def require_time_limit(time_limit: float | None) -> None:
     if time_limit is not None and (not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0):
-        raise InputError(f"the time limit must be a number of seconds, 0 or more, not {time_limit!r}")
+        raise InputError(
+            f"the time limit ({option('time_limit')}) must be a number of seconds, 0 or more, not {time_limit!r}"
+        )
 
 
-def _require_settings(time_limit: float | None, seed: int, threads: int | None) -> None:
+def _require_settings(time_limit: float | None, memory_limit: float | None, seed: int, threads: int | None) -> None:
     require_time_limit(time_limit)
+    if memory_limit is not None and not (isinstance(memory_limit, int | float) and memory_limit > 0):
+        raise InputError(
+            f"the memory limit ({option('memory_limit')}) must be a number of megabytes above 0, not {memory_limit!r}"
+        )
     if not isinstance(seed, int) or seed < 0:
-        raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
+        raise InputError(f"{option('seed')} must be a whole number, 0 or more, not {seed!r}")
     if threads is not None and (not isinstance(threads, int) or threads < 1):
-        raise InputError(f"the number of threads must be 1 or more, not {threads!r}")
+        raise InputError(f"{option('threads')} must be a whole number, 1 or more, not {threads!r}")

@@ -9,10 +9,8 @@ from tiltdrain._periodic import keeping_saved
 from tiltdrain.formats.atomic import is_special, require_writable, write_atomically
 from tiltdrain.formats.trace_files import TraceRow, trace_text
 from tiltdrain.solver.trace import Row, Trace
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning, import_extra
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 from tiltdrain.tilt.results import Solution
-
-PLOTS = ("pdf", "png", "svg")
 
 
 class TraceFile:
@@ -20,16 +18,13 @@ class TraceFile:
 
     def __init__(self, path: str | os.PathLike[str]) -> None:
         self.trace = Trace()
-        self._path, self._extension = path, Path(path).suffix[1:].lower()
+        self._path = path
         require_writable(path)
-        if self._extension in PLOTS:
-            import_extra("matplotlib", "plot")
-        elif self._extension != "csv" and not is_special(path):
-            raise InputError(f"cannot write {path}: a trace goes to .csv, or as a plot to .pdf, .png or .svg")
+        if Path(path).suffix.lower() != ".csv" and not is_special(path):
+            raise InputError(f"cannot write {path}: a trace goes to a .csv file, which draw can plot")
 
     def kept_current(self) -> AbstractContextManager[None]:
-        """Only the table: plotting would take the search's time, and a pipe cannot be written twice."""
-        if self._extension in PLOTS or is_special(self._path):
+        if is_special(self._path):  # a pipe can be written only once
             return nullcontext()
         return keeping_saved(lambda: self.trace.rows() or None, self._write)
 
@@ -41,9 +36,4 @@ class TraceFile:
             warnings.warn(str(error), TiltdrainWarning, stacklevel=3)
 
     def _write(self, rows: list[Row]) -> None:
-        if self._extension in PLOTS:
-            from tiltdrain.formats.pictures.trace import plot_trace
-
-            write_atomically(self._path, plot_trace(rows, self._extension))
-        else:
-            write_atomically(self._path, trace_text(map(TraceRow._make, rows)))
+        write_atomically(self._path, trace_text(map(TraceRow._make, rows)))

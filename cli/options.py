@@ -7,22 +7,19 @@ from typing import Annotated
 import typer
 
 from tiltdrain.cli.file_guard import Writes
-from tiltdrain.cli.saving import is_saved_as_board
+from tiltdrain.cli.saving import board_if_saved_as_one
 from tiltdrain.tilt.board import Pixel
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import MODEL_NAMES
 
 AsJson = Annotated[bool, typer.Option("--json", help="Print exactly one JSON object.")]
-Output = Annotated[
-    list[Path] | None,
-    Writes(may_replace=lambda path, given: "board" if is_saved_as_board(path) else None),
-    typer.Option(
-        "--output",
-        "-o",
-        metavar="FILE",
-        help="Also write the result: .json, a picture (.svg .png .pdf .tex) or a board (.txt). Repeatable.",
-    ),
-]
+OUTPUT_OPTION = typer.Option(
+    "--output",
+    "-o",
+    metavar="FILE",
+    help="Also write the result: .json, a picture (.svg .png .pdf .tex) or a board (.txt). Repeatable.",
+)
+Output = Annotated[list[Path] | None, Writes(may_replace=board_if_saved_as_one), OUTPUT_OPTION]
 Scale = Annotated[int, typer.Option("--scale", metavar="K", help="Replace each pixel by K × K pixels first.")]
 Seed = Annotated[int, typer.Option("--seed", metavar="N", help="Seed for random choices.")]
 TimeLimit = Annotated[float | None, typer.Option("--time-limit", metavar="S", help="Stop after this many seconds.")]

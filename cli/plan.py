@@ -7,11 +7,11 @@ import typer
 import tiltdrain
 from tiltdrain._moving import Plan, animate
 from tiltdrain.cli.board_input import takes_board
-from tiltdrain.cli.moving_options import Frames, Megabytes, Seconds
+from tiltdrain.cli.moving_options import Megabytes, Seconds
 from tiltdrain.cli.options import AsJson, Fill, ModelName, Seed
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json, tell
 from tiltdrain.cli.reporting import listed
-from tiltdrain.cli.saving import save, write_each
+from tiltdrain.cli.saving import is_saved_as_board, is_saved_as_json, require_savable, save, write_each
 from tiltdrain.formats.atomic import require_writable
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.result_files import read_solution
@@ -35,21 +35,31 @@ def plan(
     output: Annotated[
         list[Path] | None,
         typer.Option(
-            "--output", "-o", metavar="FILE", help="Also write the plan (.json) or animate it (.gif .svg). Repeatable."
+            "--output",
+            "-o",
+            metavar="FILE",
+            help="Also write the plan (.json), an animation (.gif .svg) or a strip (.pdf .png .tex). Repeatable.",
         ),
     ] = None,
-    frames: Frames = DEFAULT_FRAMES,
+    frames: Annotated[
+        int | None, typer.Option("--frames", metavar="N", help="The most frames that an animation or a strip may have.")
+    ] = None,
     as_json: AsJson = False,
 ) -> None:
     """Find a short sequence of moves that empties the full board, or fills the empty one.
 
     Example: tiltdrain plan board.txt result.json -o drain.gif
     """
-    require_frames(frames)
+    if frames is not None:
+        require_frames(frames)
     for path in output or ():
         require_writable(path)
-        if not is_animation(path) and path.suffix.lower() != ".json":
-            raise InputError(f"cannot write {path}: a plan goes to .json, and its animation to .gif or .svg")
+        if not is_animation(path) and is_saved_as_board(path):
+            raise InputError(
+                f"cannot write {path}: a plan goes to .json, its animation to .gif or .svg, and a strip of frames to "
+                ".pdf, .png or .tex"
+            )
+    require_savable([path for path in output or () if not is_animation(path)])
     subject = board if result is None else replace(read_solution(result), board=board)
     made = tiltdrain.plan(
         subject, fill=fill, model=model, shortest=shortest, seed=seed, time_limit=time_limit, memory_limit=memory_limit
@@ -65,13 +75,15 @@ def plan(
         raise typer.Exit(NO if made.traps else UNDECIDED)
 
 
-def _write(made: Plan, path: Path, frames: int) -> None:
-    if not is_animation(path):
+def _write(made: Plan, path: Path, frames: int | None) -> None:
+    if is_saved_as_json(path):
         save(made, [path])
-    elif made.moves is not None:
-        animate(made, path, frames=frames)
-    else:
+    elif made.moves is None:
         tell(f"{path} was not written: there are no moves to animate")
+    elif is_animation(path):
+        animate(made, path, frames=frames or DEFAULT_FRAMES)
+    else:
+        tiltdrain.draw(made, path, frames=frames)
 
 
 def _summary(made: Plan) -> str:

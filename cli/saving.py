@@ -13,8 +13,17 @@ from tiltdrain.formats.pictures.files import PICTURE_FORMATS
 from tiltdrain.tilt.errors import InputError, import_extra
 
 
+def is_saved_as_json(path: Path) -> bool:
+    return path.suffix.lower() == ".json"
+
+
 def is_saved_as_board(path: Path) -> bool:
     return path.suffix[1:].lower() not in ("json", *PICTURE_FORMATS)
+
+
+def board_if_saved_as_one(path: Path, given: object) -> str | None:
+    """For `Writes.may_replace`."""
+    return "board" if is_saved_as_board(path) else None
 
 
 def require_savable(paths: Sequence[Path] | None) -> None:
@@ -36,7 +45,7 @@ def require_savable(paths: Sequence[Path] | None) -> None:
 def write_each(paths: Sequence[Path] | None, write: Callable[[Path], object]) -> None:
     """One file that cannot be written does not cost the others. JSON goes first, as the rest can be made from it."""
     causes = []
-    for path in sorted(paths or (), key=lambda path: path.suffix.lower() != ".json"):
+    for path in sorted(paths or (), key=lambda path: not is_saved_as_json(path)):
         try:
             write(path)
         except InputError as error:
@@ -67,7 +76,7 @@ def saving_as_it_goes(paths: Sequence[Path] | None) -> Iterator[Callable[[Any], 
 
 
 def _save(result: Any, path: Path) -> None:
-    if path.suffix.lower() == ".json":
+    if is_saved_as_json(path):
         write_atomically(path, json.dumps(result.to_json()) + "\n")
     elif is_saved_as_board(path):
         from tiltdrain.formats.pictures.content import content_of

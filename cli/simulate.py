@@ -12,7 +12,7 @@ from tiltdrain.cli.moving_options import Frames, Particles, with_particles
 from tiltdrain.cli.options import AsJson, Fill
 from tiltdrain.cli.output import counted, print_json, tell
 from tiltdrain.cli.reporting import show_picture
-from tiltdrain.cli.saving import is_saved_as_board, require_savable, save, write_each
+from tiltdrain.cli.saving import is_saved_as_board, is_saved_as_json, require_savable, save, write_each
 from tiltdrain.formats.atomic import require_writable
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, is_animation, require_frames
 from tiltdrain.formats.pictures.content import Content
@@ -85,7 +85,7 @@ def simulate(
 
 
 def _is_board(path: Path) -> bool:
-    return not is_animation(path) and (path.suffix.lower() == ".json" or is_saved_as_board(path))
+    return not is_animation(path) and (is_saved_as_json(path) or is_saved_as_board(path))
 
 
 def _write(run: Simulation, output: Path, frames: int) -> None:

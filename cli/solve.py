@@ -1,4 +1,3 @@
-import sys
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -10,15 +9,28 @@ import tiltdrain
 from tiltdrain.cli.board_input import takes_board
 from tiltdrain.cli.constraints import takes_constraints
 from tiltdrain.cli.file_guard import Writes
-from tiltdrain.cli.options import AsJson, Fill, ModelName, Output, Scale, Seed, TimeLimit
+from tiltdrain.cli.options import OUTPUT_OPTION, AsJson, Fill, ModelName, Scale, Seed, TimeLimit
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
-from tiltdrain.cli.reporting import listed, show_picture
-from tiltdrain.cli.saving import require_savable, save
+from tiltdrain.cli.progress import progress_display
+from tiltdrain.cli.reporting import MAX_LISTED, listed, show_picture
+from tiltdrain.cli.saving import board_if_saved_as_one, is_saved_as_json, require_savable, save, saving_as_it_goes
 from tiltdrain.cli.signals import stop_on_signals
 from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.tilt.board import Board
-from tiltdrain.tilt.results import Progress, Solution
+from tiltdrain.tilt.results import Progress, Solution, obstacle_count
+
+# A run that goes on from an earlier one may write its result and its certificate over that one's.
+ResultFiles = Annotated[
+    list[Path] | None,
+    Writes(may_replace=lambda path, given: "start" if is_saved_as_json(path) else board_if_saved_as_one(path, given)),
+    OUTPUT_OPTION,
+]
+CertificateFile = Annotated[
+    Path | None,
+    Writes(may_replace=lambda path, given: "start_certificate"),
+    typer.Option(metavar="FILE", help="Write a proof of the lower bound. With --start, first take over FILE's cuts."),
+]
 
 
 @takes_board
@@ -26,58 +38,84 @@ from tiltdrain.tilt.results import Progress, Solution
 def solve(
     board: Board,
     backend: Annotated[
-        str, typer.Option(metavar="NAME", autocompletion=lambda: BACKENDS, help="auto, sat, ilp, cpsat or asp.")
+        str, typer.Option(metavar="NAME", autocompletion=lambda: list(BACKENDS), help=f"One of {', '.join(BACKENDS)}.")
     ] = "auto",
     time_limit: TimeLimit = None,
     scale: Scale = 1,
     constraints: Constraints = UNCONSTRAINED,
     model: ModelName = "FT",
     fill: Fill = False,
-    certificate: Annotated[
-        Path | None, Writes(), typer.Option(metavar="FILE", help="Write a proof of the lower bound.")
-    ] = None,
+    certificate: CertificateFile = None,
     export: Annotated[
         Path | None, Writes(), typer.Option(metavar="FILE", help="Write the final model: .wcnf or .lp.")
     ] = None,
     seed: Seed = 0,
     threads: Annotated[int | None, typer.Option(metavar="N", help="With 1, each run gives the same answer.")] = None,
-    output: Output = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="RESULT", help="Begin from this result's obstacles, and end no worse.")
+    ] = None,
+    start_certificate: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take over those cuts of this certificate that still hold.")
+    ] = None,
+    trace: Annotated[
+        Path | None, Writes(), typer.Option(metavar="FILE", help="Record the bound and the best over time, as .csv.")
+    ] = None,
+    memory_limit: Annotated[int | None, typer.Option(metavar="MB", help="Stop near this much memory.")] = None,
+    output: ResultFiles = None,
     as_json: AsJson = False,
 ) -> None:
     """Place the fewest obstacles that make a board drain, and prove it.
 
-    The time limit and Ctrl-C both end with the best solution so far and a true lower bound.
+    The limits, Ctrl-C and SIGTERM all end with the best solution so far and a true lower bound. With -o, the best
+    solution is also saved as the run goes.
 
     Example: tiltdrain solve board.txt --time-limit 60 -o result.json
     """
     require_savable(output)
-    with stop_on_signals() as stop, _live_line() as on_progress:
-        result = tiltdrain.solve(
-            board,
-            time_limit=time_limit,
-            backend=backend,
-            scale=scale,
-            model=model,
-            fill=fill,
-            certificate=certificate,
-            export=export,
-            seed=seed,
-            threads=threads,
-            on_progress=on_progress,
-            stop=stop,
-            **constraints.keywords(),
-        )
-    try:
-        if as_json:
-            print_json(result.to_json())
-        else:
-            _describe(result, has_costs=constraints.costs is not None)
-    finally:  # the answer may have taken hours, so neither way out may depend on the other
-        save(result, output)
-    raise typer.Exit({"infeasible": NO, "unknown": UNDECIDED}.get(result.status, 0))
+    with stop_on_signals() as stop:
+        with _reporting(output) as on_progress:
+            result = tiltdrain.solve(
+                board,
+                time_limit=time_limit,
+                backend=backend,
+                scale=scale,
+                model=model,
+                fill=fill,
+                certificate=certificate,
+                export=export,
+                seed=seed,
+                threads=threads,
+                on_progress=on_progress,
+                stop=stop,
+                start=start,
+                start_certificate=start_certificate,
+                trace=trace,
+                memory_limit=memory_limit,
+                **constraints.keywords(),
+            )
+        try:
+            save(result, output)
+        except BaseException:  # the answer may have taken hours, so neither way out may depend on the other
+            _print(result, as_json, has_costs=constraints.costs is not None)
+            raise
+    _print(result, as_json, has_costs=constraints.costs is not None)
+    raise typer.Exit(UNDECIDED if result.failure or result.status == "unknown" else 0 if result else NO)
 
 
-def _describe(result: Solution, has_costs: bool) -> None:
+@contextmanager
+def _reporting(output: list[Path] | None) -> Iterator[Callable[[Progress], None]]:
+    with progress_display() as show, saving_as_it_goes(output) as keep:
+
+        def report(state: Progress) -> None:
+            keep(state.best)
+            show(state)
+
+        yield report
+
+
+def _print(result: Solution, as_json: bool, has_costs: bool) -> None:
+    if as_json:
+        return print_json(result.to_json())
     show_picture(result)
     if result.status == "infeasible":
         print("infeasible: no placement within the constraints lets all of these pixels drain:")
@@ -85,26 +123,11 @@ def _describe(result: Solution, has_costs: bool) -> None:
     elif result.status == "unknown":
         print(f"unknown: no placement found in {result.runtime:.2f} s; any would cost {result.lower_bound:,} or more")
     else:
-        amount = counted(len(result.obstacles), "obstacle") + (f" of cost {result.objective:,}" if has_costs else "")
+        amount = counted(obstacle_count(result), "obstacle") + (f" of cost {result.objective:,}" if has_costs else "")
         print(f"{result.status}: {amount}, lower bound {result.lower_bound:,}, {result.runtime:.2f} s")
         if result.obstacles:
             print(f"at {listed(result.obstacles)}")
-
-
-@contextmanager
-def _live_line() -> Iterator[Callable[[Progress], None] | None]:
-    if not sys.stderr.isatty():
-        yield None
-        return
-    from rich import progress
-    from rich.console import Console
-
-    columns = progress.SpinnerColumn("line"), progress.TextColumn("{task.description}"), progress.TimeElapsedColumn()
-    with progress.Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as line:
-        task = line.add_task("bound 0  best -  time", total=None)
-
-        def show(state: Progress) -> None:
-            best = f"{state.best.objective:,}" if state.best else "-"
-            line.update(task, description=f"bound {state.lower_bound:,}  best {best}  time")
-
-        yield show
+        for x, y, width, height in result.filled[:MAX_LISTED]:
+            print(f"filled: {width:,} × {height:,} from {x},{y}")
+        if len(result.filled) > MAX_LISTED:
+            print(f"and {counted(len(result.filled) - MAX_LISTED, 'more rectangle')} (--json lists all)")

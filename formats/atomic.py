@@ -1,10 +1,12 @@
 """Writing a file completely or not at all."""
 
+import itertools
 import os
 import secrets
+from collections.abc import Mapping
 from pathlib import Path
 
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, option
 
 
 def require_writable(path: str | os.PathLike[str]) -> None:
@@ -31,6 +33,14 @@ def is_same_file(one: str | os.PathLike[str], other: str | os.PathLike[str]) -> 
         return os.path.realpath(one) == os.path.realpath(other)
     except ValueError:  # a zero byte, which no file's name has
         return False
+
+
+def require_apart(files: Mapping[str, str | os.PathLike[str] | None]) -> None:
+    """Refuse two options, given by their keywords, that name one file."""
+    named = [(keyword, path) for keyword, path in files.items() if path is not None]
+    for (first, one), (second, other) in itertools.combinations(named, 2):
+        if is_same_file(one, other):
+            raise InputError(f"{option(first)} and {option(second)} cannot both go to one file, {other}")
 
 
 def write_atomically(path: str | os.PathLike[str], content: bytes | str) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, option
 
 GRAPH_VERSION = 1
 
@@ -58,7 +58,9 @@ _WRITERS: dict[str, Callable[[Any], str]] = {"graphml": _graphml, "dot": _dot, "
 def graph_writer(format: str | None, path: Path | None) -> Callable[[Any], str]:
     """The writer for the named format, else for the path's extension, else for DOT."""
     if format is None and path is not None and (format := _EXTENSIONS.get(path.suffix.lower())) is None:
-        raise InputError(f"cannot tell a graph format from the name {path}; end it in .graphml or .dot, or give --to")
+        raise InputError(
+            f"cannot tell a graph format from the name {path}; end it in .graphml or .dot, or give {option('to')}"
+        )
     if (writer := _WRITERS.get((format or "dot").lower())) is None:
         raise InputError(f"unknown graph format {format!r:.60}; use graphml, dot or json")
     return writer

@@ -12,7 +12,7 @@ from tiltdrain.formats.text_input import naming
 from tiltdrain.tilt.board import as_pixel
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import canonical_model
-from tiltdrain.tilt.results import RESULT_VERSION, Solution, Status, Trap
+from tiltdrain.tilt.results import FILLED_VERSION, Rectangle, Solution, Status, Trap
 
 
 def read_solution(path: str | os.PathLike[str]) -> Solution:
@@ -37,7 +37,7 @@ def solution_from_json(data: Mapping[str, Any]) -> Solution:
     """
     if not isinstance(data, Mapping):
         raise InputError("a result must be a JSON object")
-    require_version(data, RESULT_VERSION, "result")
+    require_version(data, FILLED_VERSION, "result")
     if "obstacles" not in data and not ("walls" in data and "status" in data):
         raise InputError('this is no result of solve or approx: it has no "obstacles"')
     status = data.get("status", "feasible")
@@ -50,10 +50,12 @@ def solution_from_json(data: Mapping[str, Any]) -> Solution:
     if scale is None or scale < 1:
         raise InputError(f'"scale" must be 1 or more, not {scale}')
     obstacles, walls = pixels_under(data, "obstacles"), walls_under(data, "walls")
+    filled = [_rectangle(entry) for entry in list_under(data, "filled")]
+    count = len(obstacles) + len(walls) + sum(width * height for _, _, width, height in filled)
     placed = status in ("optimal", "feasible")
     return Solution(
         status=status,
-        objective=_whole(data, "objective", len(obstacles) + len(walls) if placed else None),
+        objective=_whole(data, "objective", count if placed else None),
         lower_bound=_whole(data, "lower_bound", 0 if placed else None),
         obstacles=obstacles,
         walls=walls,
@@ -61,6 +63,7 @@ def solution_from_json(data: Mapping[str, Any]) -> Solution:
         scale=scale,
         weight=_whole(data, "weight", None),
         traps=[_trap(entry) for entry in list_under(data, "traps")],
+        filled=filled,
         failure=_of_kind(data, "failure", str, "text"),
         provenance=_provenance(data),
     )
@@ -71,8 +74,9 @@ def _provenance(data: Mapping[str, Any]) -> dict[str, Any] | None:
     record: dict[str, Any] | None = _of_kind(data, "provenance", dict, "an object")
     if record is not None:
         with naming('in "provenance"'):
-            for key in ("board", "constraints"):
-                _of_kind(record, key, dict, "an object")
+            _of_kind(record, "board", dict, "an object")
+            constraints = _of_kind(record, "constraints", dict, "an object") or {}
+            pixels_under(_of_kind(constraints, "keep_out", dict, "an object") or {}, "pixels")
             canonical_model(record.get("model", "FT"))
     return record
 
@@ -88,6 +92,13 @@ def _whole(data: Mapping[str, Any], key: str, default: int | None) -> int | None
     if value is None or type(value) is int:
         return value
     raise InputError(f'"{key}" must be a whole number, not {value!r:.40}')
+
+
+def _rectangle(entry: Any) -> Rectangle:
+    is_whole = isinstance(entry, list | tuple) and len(entry) == 4 and all(type(value) is int for value in entry)
+    if not is_whole or min(entry[2:]) < 1:
+        raise InputError(f'in "filled", {entry!r:.60} is not [x, y, width, height], with both sides 1 or more')
+    return tuple(entry)
 
 
 def _trap(entry: Any) -> Trap:

@@ -41,9 +41,10 @@ class LocalPool:
     def capacity(self) -> int:
         return self._size
 
-    def run(self, spec: JobSpec, report: Report, cancelled: Cancelled) -> Outcome:
+    def run(self, spec: JobSpec, report: Report, cancelled: Cancelled, shell: bool | None = None) -> Outcome:
+        """`shell` says whether the job's messages name flags; by default they do if this process's do."""
         template = self._take()
-        watch = _Watch(template, spec, report)
+        watch = _Watch(template, spec, report, in_shell() if shell is None else shell)
         try:
             return watch.until_end(cancelled, abandoned=lambda: self._closed)
         finally:
@@ -98,8 +99,8 @@ class _Template:
 class _Watch:
     """Follows one job. Its clock starts when its process does, which is after any warming up."""
 
-    def __init__(self, template: _Template, spec: JobSpec, report: Report) -> None:
-        self._template, self._spec, self._report = template, spec, report
+    def __init__(self, template: _Template, spec: JobSpec, report: Report, shell: bool) -> None:
+        self._template, self._spec, self._report, self._shell = template, spec, report, shell
         self._grace = GRACE if task_named(spec.task).anytime else 0.0
         self._pid: int | None = None
         self._started = time.monotonic()
@@ -133,7 +134,7 @@ class _Watch:
         while (left := until - time.monotonic()) > 0 and connection.poll(left):
             match connection.recv():
                 case ("ready",):
-                    connection.send((self._spec, in_shell()))
+                    connection.send((self._spec, self._shell))
                 case ("started", pid, environment):
                     self._pid, self._environment, self._started = pid, environment, time.monotonic()
                 case Update(progress, result_json):

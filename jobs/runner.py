@@ -5,16 +5,21 @@ import sqlite3
 import threading
 import time
 from collections.abc import Callable, Iterable
+from contextlib import ExitStack, closing
+from dataclasses import replace
 from typing import Self
 
 from tiltdrain.jobs.job import Executor, JobSpec, Json, Outcome
 from tiltdrain.jobs.pool import LocalPool
 from tiltdrain.jobs.presence import Presence, is_alive, remove_dead
-from tiltdrain.jobs.store import Store
+from tiltdrain.jobs.store import Store, StoreError
 from tiltdrain.jobs.tasks import require_valid
 from tiltdrain.tilt.errors import InputError, import_extra
 
 LOOK_EVERY = 0.25  # seconds between looks for what other programs have added or left behind
+# A shutdown signals the workers and the runner's own program together, and that may take a while to close the runner.
+SHUTDOWN_SIGNALS = ("SIGTERM", "SIGHUP", "SIGINT")
+SHUTDOWN_SECONDS = 15.0
 
 log = logging.getLogger(__name__)
 
@@ -28,20 +33,30 @@ class Runner:
     """Runs a store's jobs in the background, oldest first, from its creation until `close`.
 
     Jobs run in `workers` local processes (default: one for each core), or on the Dask `scheduler`. `warm` names tasks
-    that local workers get ready for at once, instead of before their first job of that kind.
+    that local workers get ready for at once, instead of before their first job of that kind. With `resume`, a solve
+    that runs again starts from its best result, which would falsify a benchmark's times.
     """
 
     def __init__(
-        self, store: Store, *, workers: int | None = None, scheduler: str | None = None, warm: Iterable[str] = ()
+        self,
+        store: Store,
+        *,
+        workers: int | None = None,
+        scheduler: str | None = None,
+        warm: Iterable[str] = (),
+        resume: bool = False,
     ) -> None:
         require_workers(workers)
-        self.store = store
+        self.store, self._resumes = store, resume
         self._executor: Executor = _cluster(scheduler, workers) if scheduler else LocalPool(workers, warm)
-        remove_dead(store.path)
-        self._presence = Presence(store.path)
         self._wake, self._closing = threading.Event(), threading.Event()
         self._running: dict[str, threading.Thread] = {}
-        self._recover()
+        with ExitStack() as on_failure:
+            on_failure.callback(self._executor.close)
+            remove_dead(store.path)
+            self._presence = on_failure.enter_context(closing(Presence(store.path)))
+            self._recover()
+            on_failure.pop_all()
         self._dispatcher = threading.Thread(target=self._dispatch, daemon=True)
         self._dispatcher.start()
 
@@ -62,8 +77,8 @@ class Runner:
         self._executor.close()
         for thread in list(self._running.values()):
             thread.join()
-        self.store.release(self._presence.owner)
-        self._presence.close()
+        with closing(self._presence):
+            self.store.release(self._presence.owner)
 
     def __enter__(self) -> Self:
         return self
@@ -94,21 +109,31 @@ class Runner:
         store, owner = self.store, self._presence.owner
         try:
             outcome = self._executor.run(
-                store.spec(job_id),
+                self._spec(job_id),
                 lambda update: self._insist(lambda: store.report(job_id, owner, update)),
                 lambda: store.is_cancelling(job_id),
             )
         except Exception as error:  # such as no room for another process
             outcome = Outcome("failed", failure="crash", error=f"could not run: {type(error).__name__}: {error}")
+        if outcome.details.get("signal") in SHUTDOWN_SIGNALS:
+            self._closing.wait(SHUTDOWN_SECONDS)  # closing queues the job again; otherwise it alone was meant
         self._insist(lambda: store.finish(job_id, owner, outcome))
         del self._running[job_id]
         self._wake.set()
+
+    def _spec(self, job_id: str) -> JobSpec:
+        spec = self.store.spec(job_id)
+        if self._resumes and spec.task == "solve" and (job := self.store.get(job_id)) and (best := job.result):
+            return replace(spec, input={**spec.input, "start": best})
+        return spec
 
     def _insist(self, action: Callable[[], None]) -> None:
         """Use the store unless we are closing. A full disk or a long lock delays jobs, but loses none."""
         while not self._closing.is_set():
             try:
                 return action()
+            except StoreError:  # whoever waits for the jobs hears of it from the store
+                return
             except sqlite3.Error as error:
                 log.warning("cannot write to %s: %s; trying again", self.store.path, error)
                 self._closing.wait(5)

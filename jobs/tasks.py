@@ -9,6 +9,9 @@ from typing import Any
 import numpy as np
 
 import tiltdrain
+from tiltdrain.formats.result_files import solution_from_json
+from tiltdrain.formats.text_input import naming
+from tiltdrain.jobs.certificates import given_certificate, written_certificate
 from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.solver.constraints import CONSTRAINT_NAMES
 from tiltdrain.tilt.board import Board
@@ -52,28 +55,43 @@ def _on_board(function: str) -> Callable[[JobSpec, Control], Json]:
 
 
 def _solve(spec: JobSpec, control: Control) -> Json:
+    """Besides the board, the input may have a result as `start`, and a certificate's text as `start_certificate`."""
     options = dict(spec.options)
     if options.get("costs") is not None:
         try:
             options["costs"] = np.array(options["costs"])
         except ValueError:
             raise InputError("the rows of costs differ in length") from None
-    return _call(
-        "solve", _board(spec), time_limit=spec.time_limit, on_progress=control.on_progress, stop=control.stop, **options
-    )
+    if (start := spec.input.get("start")) is not None:
+        with naming("start"):
+            options["start"] = solution_from_json(start)
+    with (
+        written_certificate(options.pop("certificate", False), control.attachments) as certificate,
+        given_certificate(spec.input.get("start_certificate")) as start_certificate,
+    ):
+        solution = tiltdrain.solve(
+            _board(spec),
+            time_limit=spec.time_limit,
+            on_progress=control.on_progress,
+            stop=control.stop,
+            certificate=certificate,
+            start_certificate=start_certificate,
+            **options,
+        )
+    if control.on_progress is not None and solution.lower_bound is not None:
+        control.on_progress(Progress(solution.lower_bound, solution or None, solution.runtime))
+    return solution.to_json()
 
 
 def _reduce(spec: JobSpec, _: Control) -> Json:
     from tiltdrain._reducing import parse_cnf
     from tiltdrain.formats.boards.json_board import board_to_json
 
-    reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"))
+    reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"), **spec.options)
     return {**reduction.to_json(), "board": board_to_json(reduction.board)}
 
 
 def _plan(spec: JobSpec, _: Control) -> Json:
-    from tiltdrain.formats.result_files import solution_from_json
-
     board, solution = _board(spec), spec.input.get("solution")
     subject = board if solution is None else replace(solution_from_json(solution), board=board)
     # The planner answers with what it has at its limit, and still needs time to replay that.
@@ -83,19 +101,20 @@ def _plan(spec: JobSpec, _: Control) -> Json:
 
 _TRAPPED = {"board": {"version": 1, "rows": ["...#..#..", "#....#...", "......#.#", "#....#..#", "##..S...."]}}
 _DRAINING = {"board": {"version": 1, "rows": ["S..", "...", "..#"]}}
+_SEARCH = ("backend", "scale", "seed", "threads", "certificate")
 _GOAL = ("model", "fill")
 
 TASKS = {
     "check": Task(_on_board("check"), _TRAPPED, _GOAL),
     "sinks": Task(_on_board("sinks"), _TRAPPED, ("anywhere", *_GOAL)),
-    "solve": Task(_solve, _TRAPPED, ("backend", "scale", "seed", "threads", *CONSTRAINT_NAMES, *_GOAL), anytime=True),
+    "solve": Task(_solve, _TRAPPED, (*_SEARCH, *CONSTRAINT_NAMES, *_GOAL), anytime=True),
     "approx": Task(_on_board("approximate"), _TRAPPED, ("scale", "connected", "improve", "seed", *_GOAL)),
-    "reduce": Task(_reduce, {"cnf": "p cnf 2 2\n1 2 0\n-1 2 0\n"}),
+    "reduce": Task(_reduce, {"cnf": "p cnf 2 2\n1 2 0\n-1 2 0\n"}, ("scaled",)),
     "plan": Task(_plan, _DRAINING, ("shortest", "seed", *_GOAL)),
 }
 
 # The options that decide which code runs, and so which code must be loaded beforehand.
-_CODE_PATH_OPTIONS = ("backend", "improve", "shortest", "connected", "no_new_holes", *_GOAL)
+_CODE_PATH_OPTIONS = ("backend", "certificate", "improve", "shortest", "connected", "no_new_holes", *_GOAL)
 
 
 def task_named(name: str) -> Task:

@@ -1,7 +1,7 @@
 """What is asked for, and the judge of any answer to it."""
 
 import importlib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
-from tiltdrain.tilt.board import Board, Mask, Wall, require_scale, require_sink, with_blocked
+from tiltdrain.tilt.board import Board, Mask, Pixel, Wall, require_scale, require_sink, with_blocked
 from tiltdrain.tilt.cells import mask_of, pixels_at, pixels_in
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
@@ -19,6 +19,7 @@ from tiltdrain.tilt.shape import floating_obstacles, splits_a_region
 from tiltdrain.tilt.traps import is_small, plainly_drains, trap_cells
 
 MAX_COST = 10**6
+MAX_PIXELS = 4096 * 4096  # for a search that works on each pixel
 
 
 @dataclass(frozen=True)
@@ -36,14 +37,20 @@ class Problem:
         if self.connected or self.no_new_holes:
             importlib.import_module("scipy.ndimage")
 
-    def faults(self, blocked: Mask, walls: Sequence[Wall] = ()) -> list[str]:
-        """Why obstacles on the marked pixels, and these thin walls, are no solution. Empty if they are one."""
+    def faults(
+        self, blocked: Mask, walls: Sequence[Wall] = (), locate: Callable[[np.ndarray], list[Pixel]] | None = None
+    ) -> list[str]:
+        """Why obstacles on the marked pixels, and these thin walls, are no solution. Empty if they are one.
+
+        `locate` gives the pixels by which to call cells, where one cell stands for many.
+        """
         board, faults = self.board, []
         changed = with_blocked(board, blocked, walls)
 
         def note(cause: str, cells: np.ndarray) -> None:
             if len(cells):
-                faults.append("{} {},{}".format(cause, *pixels_at(board, cells[:1])[0]))
+                x, y = (locate(cells[:1]) if locate else pixels_at(board, cells[:1]))[0]
+                faults.append(f"{cause} {x},{y}")
 
         note("an obstacle stands on the keep-out pixel", np.flatnonzero(blocked & (self.cost >= KEPT_OUT)))
         if changed.free.any() and not plainly_drains(changed):
@@ -72,14 +79,14 @@ def pose(
     require_sink(board)
     scaled = board.scaled(scale)
     costs = constraints.costs
-    cost = np.ones(board.free.shape, np.int64) if costs is None else _checked_costs(board, costs)
+    cost = np.ones(board.free.shape, np.int64) if costs is None else checked_costs(board, costs)
     cost[mask_of(board, constraints.keep_out, "keep-out pixel")] = KEPT_OUT
     if scale > 1:
         cost = cost.repeat(scale, axis=0).repeat(scale, axis=1)
     return Problem(scaled, cost, constraints.connected, constraints.no_new_holes, full_tilt)
 
 
-def _checked_costs(board: Board, costs: ArrayLike) -> Costs:
+def checked_costs(board: Board, costs: ArrayLike) -> Costs:
     try:
         given = np.asarray(costs, np.float64)
     except (TypeError, ValueError, OverflowError):

@@ -15,7 +15,7 @@ from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.results import Solution
 from tiltdrain.tilt.version import __version__
 
-MOST_LISTED = 100  # keep-out pixels; a mask can have millions
+MOST_LISTED = 2000  # keep-out pixels; a mask can have millions
 
 
 def provenance_of(

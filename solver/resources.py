@@ -5,6 +5,8 @@ import time
 from contextlib import suppress
 
 MB = 1 << 20
+USABLE_SHARE = 0.95  # of the limit; the search still grows between two looks, and while it stops
+ANSWER_BYTES_PER_CELL = 32  # kept back from the limit, to check the answer
 SEEK_CHILDREN_EVERY = 0.5  # seconds; finding them means reading about every process of the machine
 
 
@@ -13,18 +15,24 @@ def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-class MemoryGauge:
-    """The resident memory of this process, and of those that it starts from now on, as the ilp back end does."""
+class MemoryLimit:
+    """Bounds the resident memory of this process, with those that it starts from now on, such as CBC."""
 
-    def __init__(self) -> None:
+    def __init__(self, megabytes: float, cells: int) -> None:
         import psutil
 
+        self.megabytes, self.was_reached = megabytes, False
+        self._threshold = USABLE_SHARE * megabytes - ANSWER_BYTES_PER_CELL * cells / MB
         self._process = psutil.Process()
         self._earlier = set(self._process.children())
         self._children: set[psutil.Process] = set()
         self._sought = time.monotonic()
 
-    def megabytes(self) -> float:
+    def is_near(self) -> bool:
+        self.was_reached = self.was_reached or self._used() >= self._threshold
+        return self.was_reached
+
+    def _used(self) -> float:
         import psutil
 
         if time.monotonic() - self._sought > SEEK_CHILDREN_EVERY:

@@ -1,6 +1,5 @@
-"""Runs a search against the clock, and turns what it has found into a checked answer."""
+"""Runs a search within its limits, and ends with a checked answer however the search ends."""
 
-import functools
 import threading
 import time
 import warnings
@@ -9,16 +8,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from tiltdrain.solver.control import Control, Stopped
+from tiltdrain.solver.control import Control, Stopped, Undecided
 from tiltdrain.solver.findings import Findings
-from tiltdrain.solver.problem import Problem, pose
-from tiltdrain.tilt.board import Board, Mask
-from tiltdrain.tilt.cells import pixels_at, pixels_in
-from tiltdrain.tilt.errors import TiltdrainWarning
-from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids
-from tiltdrain.tilt.regions import sinkless_mask
+from tiltdrain.solver.method import Found, Method
+from tiltdrain.solver.resources import MemoryLimit
+from tiltdrain.solver.trace import Trace, TracedFindings
+from tiltdrain.tilt.errors import OUT_OF_MEMORY, TiltdrainWarning, is_out_of_memory, option, worded
 from tiltdrain.tilt.results import Progress, Solution, Status, Trap
-from tiltdrain.tilt.traps import stuck_masks
 
 POLL = 0.05
 FIRST_SOLUTION_GRACE = 0.8  # seconds past the limit to wait for the heuristic
@@ -27,28 +23,34 @@ CHECK_SECONDS_PER_CELL = 1e-7  # kept back from the limit, to check the answer
 STOP_GRACE = 0.7  # seconds to wait for a stopped search, which otherwise ends on its own
 
 
-@functools.cache
-def warm_up(backend: str) -> None:
-    """Compile or load the inner loops, on a ring that needs an obstacle, and import the back end."""
-    from tiltdrain.solver.engine import Engine
-
-    ring = Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
-    Engine(pose(ring), backend, 0, 1, Control(), Findings()).run()
-
-
 class Run:
-    """The search has a thread of its own, so that this one stays free to watch the clock and hear Ctrl-C."""
+    """The search has a thread of its own, so that this one stays free to watch the limits and hear Ctrl-C.
 
-    def __init__(self, problem: Problem, template: Solution, backend: str, seed: int, threads: int) -> None:
-        self.findings = Findings()
-        self._problem, self._template = problem, template
+    `template` is the result without a placement, and has what all results of the run share.
+    """
+
+    def __init__(
+        self,
+        method: Method,
+        template: Solution,
+        backend: str,
+        seed: int,
+        threads: int,
+        *,
+        trace: Trace | None = None,
+        memory_limit: float | None = None,
+    ) -> None:
+        self._method, self._template = method, template
         self._settings = backend, seed, threads
+        self._memory = None if memory_limit is None else MemoryLimit(memory_limit, method.cells)
         self._control = Control()
         self._started: float | None = None
-        self._failure: BaseException | None = None
+        self._error: BaseException | None = None
+        self._failure: str | None = None
         self._has_warned = False
         self._is_done = threading.Event()
-        self._checked: tuple[tuple[int, Ids], Solution] | None = None
+        self._checked: tuple[Found | None, Solution] = None, template
+        self.findings = Findings() if trace is None else TracedFindings(trace, lambda: self.elapsed)
 
     @property
     def elapsed(self) -> float:
@@ -57,53 +59,48 @@ class Run:
     def finish(
         self, time_limit: float | None, stop: threading.Event, on_progress: Callable[[Progress], None] | None
     ) -> Solution:
+        if best := self._method.start_solution():
+            self.findings.offer(*best)  # before the search, so that the run ends no worse however soon it ends
         worker = threading.Thread(target=self._work, name="tiltdrain-search")
-        worker.start()
+        was_interrupted = False
         try:
+            worker.start()
             self._watch(np.inf if time_limit is None else time_limit, stop, on_progress)
         except KeyboardInterrupt:
-            pass
+            was_interrupted = True
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
+            self._failure = OUT_OF_MEMORY
         finally:
             give_up = time.perf_counter() + STOP_GRACE
             while worker.is_alive() and time.perf_counter() < give_up:
                 self._control.stop()
                 worker.join(0.01)
-        if self._failure is not None:
-            raise self._failure
+        if self._error is not None:
+            raise self._error
+        if was_interrupted or stop.is_set():  # the signal may have reached a solver's own process first
+            self._failure = None
         self._warn_of_sinkless()
         return self._answer()
 
     def _work(self) -> None:
-        backend, seed, threads = self._settings
         try:
-            if self._problem.full_tilt:
-                warm_up(backend)
-                self._problem.load_judge()
-                from tiltdrain.solver.engine import Engine
-
-                self._started = time.perf_counter()
-                Engine(self._problem, backend, seed, threads, self._control, self.findings).run()
-            else:
-                self._started = time.perf_counter()
-                self._fill_sinkless_regions()
+            self._method.load(self._settings[0])
+            self._started = time.perf_counter()
+            self._method.search(*self._settings, self._control, self.findings)
         except Stopped:
             pass
-        except BaseException as failure:
-            self._failure = failure
+        except BaseException as error:
+            if (cause := _cause_of_breaking_off(error)) is None:
+                self._error = error
+            elif not self._control.is_stopped:
+                self._failure = cause  # only the words, since the error holds on to the search's memory
         finally:
             self._is_done.set()
 
-    def _fill_sinkless_regions(self) -> None:
-        cells, cost = np.flatnonzero(sinkless_mask(self._problem.board)).astype(np.int32), self._problem.cost.ravel()
-        self.findings.sinkless = len(cells)
-        if len(kept_out := cells[cost[cells] >= KEPT_OUT]):
-            self.findings.undrainable = kept_out[:1]
-        else:
-            self.findings.offer(int(cost[cells].sum()), cells)
-            self.findings.bound = int(cost[cells].sum())
-
     def _watch(self, limit: float, stop: threading.Event, on_progress: Callable[[Progress], None] | None) -> None:
-        cells = self._problem.cost.size
+        cells = self._method.cells
         limit = max(0.0, limit - CHECK_SECONDS_PER_CELL * cells)
         told: tuple[int, int | None] = 0, None
         quiet_until = 0.0
@@ -111,7 +108,7 @@ class Run:
             self._warn_of_sinkless()
             bound, best = self.findings.bound, self.findings.best
             limit = min(limit, self.elapsed) if stop.is_set() else limit
-            if self._started is None and stop.is_set():
+            if (self._started is None and stop.is_set()) or (self._memory is not None and self._memory.is_near()):
                 return
             grace = 0 if best else FIRST_SOLUTION_GRACE + CRUDE_SECONDS_PER_CELL * cells
             if self._started is not None and self.elapsed >= limit + grace:
@@ -124,40 +121,55 @@ class Run:
     def _warn_of_sinkless(self) -> None:
         if self.findings.sinkless and not self._has_warned:
             self._has_warned = True
-            warnings.warn(
+            _warn(
                 f"regions without a sink drain only when filled with obstacles, here {self.findings.sinkless:,}; "
-                "--drop-sinkless removes such regions first",
-                TiltdrainWarning,
-                stacklevel=2,
+                f"{worded(python='tiltdrain.drop_sinkless', shell='--drop-sinkless')} removes such regions first"
             )
 
     def _answer(self) -> Solution:
-        bound, undrainable = self.findings.bound, self.findings.undrainable
+        bound, best, undrainable = self.findings.bound, self.findings.best, self.findings.undrainable
         if undrainable is not None:
-            traps = list(map(Trap, pixels_at(self._problem.board, undrainable)))
+            if best is not None:
+                raise AssertionError("the solver has both a solution and a proof that there is none, which is a bug")
+            traps = list(map(Trap, self._method.traps(undrainable)))
             return replace(self._template, status="infeasible", traps=traps, runtime=self.elapsed)
-        best = self.findings.best or self._crude_solution()
+        try:
+            answer = self._solution(best or self._method.crude(), bound)
+        except Exception as error:
+            if not is_out_of_memory(error):
+                raise
+            answer, self._failure = self._solution(self._checked[0], bound), OUT_OF_MEMORY
+        if answer.status == "optimal":
+            return answer
+        ending = "the run ends with the best solution so far, and the bound that was proven before"
+        if self._failure is not None:
+            _warn(f"the search broke off: {self._failure}; {ending}")
+        elif self._memory is not None and self._memory.was_reached:
+            _warn(f"memory use has come near {option('memory_limit', self._memory.megabytes)}; {ending}")
+        return replace(answer, failure=self._failure)
+
+    def _solution(self, best: Found | None, bound: int) -> Solution:
         if best is None:
             return replace(self._template, lower_bound=bound, runtime=self.elapsed)
-        return self._solution(best, bound)
-
-    def _crude_solution(self) -> tuple[int, Ids] | None:
-        """For a search stopped before its first solution: no draining pixel's way leads over a stuck one."""
-        problem = self._problem
-        for blocked in (stuck_masks(problem.board)[0], problem.board.free):
-            if not problem.faults(blocked):
-                return int(problem.cost[blocked].sum()), np.flatnonzero(blocked).astype(np.int32)
-        return None
-
-    def _solution(self, best: tuple[int, Ids], bound: int) -> Solution:
-        board, (cost, cells) = self._problem.board, best
-        if self._checked is None or self._checked[0] is not best:
-            blocked: Mask = np.zeros(board.free.shape, np.bool_)
-            blocked.ravel()[cells] = True
-            if faults := self._problem.faults(blocked):
-                raise AssertionError(f"the solver's answer failed its check, which is a bug: {faults[0]}")
-            self._checked = best, replace(self._template, objective=cost, obstacles=pixels_in(board, blocked))
+        cost, placed = best
+        if self._checked[0] is not best:
+            self._checked = best, replace(self._template, **{"objective": cost, **self._method.placement(placed)})
+        if cost != (counted := self._checked[1].objective):
+            raise AssertionError(f"the solver gives the cost {cost} to obstacles that cost {counted}, which is a bug")
         if bound > cost:
             raise AssertionError(f"the solver's bound {bound} is above its solution {cost}, which is a bug")
         status: Status = "optimal" if bound == cost else "feasible"
         return replace(self._checked[1], status=status, lower_bound=bound, runtime=self.elapsed)
+
+
+def _cause_of_breaking_off(error: BaseException) -> str | None:
+    """None for bad input, and for a bug, after which nothing that the search has said can be trusted."""
+    if is_out_of_memory(error):
+        return OUT_OF_MEMORY
+    if isinstance(error, KeyboardInterrupt):
+        return "a solver was interrupted"
+    return (str(error) or "a solver gave no answer") if isinstance(error, Undecided) else None
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, TiltdrainWarning, stacklevel=5)

@@ -1,14 +1,17 @@
 """What the main tasks answer. Attributes carry the names of the JSON keys."""
 
 import copy
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Literal, TypeAlias
 
-from tiltdrain.tilt.board import Board, Pixel, Wall
+from tiltdrain.tilt.board import Board, Pixel, Wall, as_pixel
 from tiltdrain.tilt.display import Displayable
 
 RESULT_VERSION = 1
+FILLED_VERSION = 2  # only for a solution with `filled`, which a reader of version 1 would overlook
 
+Rectangle: TypeAlias = tuple[int, int, int, int]
 Status: TypeAlias = Literal["optimal", "feasible", "infeasible", "unknown"]
 
 
@@ -87,6 +90,8 @@ class Solution(Displayable):
         weight: For an approximation, the weight of its arborescence.
         traps: If the status is "infeasible", pixels that cannot all be made to drain.
         board: The board before scaling. None for a result that was read from a file.
+        filled: Rectangles [x, y, width, height] with an obstacle on every pixel, besides `obstacles`. Empty unless
+            those would be too many to list, as in a region without a sink at a large scale.
         failure: Why the search broke off, if it ran out of memory or a solver failed. The rest is true all the same.
         provenance: How it was made: the program's version, back end, seed, model, constraints and a digest of the
             board. None if that was not recorded.
@@ -102,14 +107,16 @@ class Solution(Displayable):
     weight: int | None = None
     traps: list[Trap] = field(default_factory=list)
     board: Board | None = field(default=None, repr=False, compare=False)
+    filled: list[Rectangle] = field(default_factory=list)
     failure: str | None = None
     provenance: dict[str, Any] | None = field(default=None, repr=False, compare=False)
+    _constraints: Mapping[str, Any] | None = field(default=None, repr=False, compare=False)
 
     def __bool__(self) -> bool:
         return self.status in ("optimal", "feasible")
 
     def __repr__(self) -> str:
-        placed = f"obstacles: {len(self.obstacles)}" + (f", walls: {len(self.walls)}" if self.walls else "")
+        placed = f"obstacles: {obstacle_count(self)}" + (f", walls: {len(self.walls)}" if self.walls else "")
         figures = f"objective: {self.objective}, lower_bound: {self.lower_bound}"
         return f"<Solution {self.status}, {figures}, {placed}, scale: {self.scale}>"
 
@@ -130,11 +137,25 @@ class Solution(Displayable):
             data["weight"] = self.weight
         if self.traps:
             data["traps"] = [{"pixel": list(trap.pixel)} for trap in self.traps]
+        if self.filled:
+            data |= {"version": FILLED_VERSION, "filled": [list(rectangle) for rectangle in self.filled]}
         if self.failure is not None:
             data["failure"] = self.failure
         if self.provenance is not None:
             data["provenance"] = copy.deepcopy(self.provenance)
         return data
+
+
+def obstacle_count(solution: Solution) -> int:
+    return len(solution.obstacles) + sum(width * height for _, _, width, height in solution.filled)
+
+
+def keep_out_and_costs(solution: Solution) -> tuple[list[Pixel], Any]:
+    """For pictures, before scaling. A result from a file has no costs, and its keep-out pixels only if they are few."""
+    if (given := solution._constraints) is not None:
+        return list(map(as_pixel, given["keep_out"])), given["costs"]
+    recorded = ((solution.provenance or {}).get("constraints") or {}).get("keep_out") or {}
+    return list(map(as_pixel, recorded.get("pixels") or ())), None
 
 
 @dataclass(frozen=True, slots=True)

@@ -6,10 +6,10 @@ import shutil
 import signal
 import subprocess
 import sys
-from importlib.metadata import version
 
 import pytest
 
+import tiltdrain
 from tests.conftest import ROOT
 from tiltdrain.cli.commands import COMMANDS, LazyCommands
 
@@ -82,7 +82,7 @@ def test_a_mistake_in_usage_is_one_message(run, arguments, cause):
 
 
 def test_version_and_overview(run):
-    assert run("--version")[:2] == (0, f"tiltdrain {version('tiltdrain')}\n")
+    assert run("--version")[:2] == (0, f"tiltdrain {tiltdrain.__version__}\n")
     overview = run().out.partition("Commands:")[2]
     assert all(f"\n  {command} " in overview for command in COMMANDS) and "..." not in overview
 

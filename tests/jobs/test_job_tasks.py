@@ -8,9 +8,10 @@ import pytest
 
 import tiltdrain
 from tests.support.job_helpers import eventually, finished, hard_board
-from tiltdrain.jobs.job import JobSpec
+from tiltdrain.jobs.job import JobSpec, Update
 from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store
+from tiltdrain.jobs.tasks import Control, perform
 from tiltdrain.solver.backends.registry import BACKENDS
 
 # At scale 3 the approximation places 4 obstacles here, and 1 is enough.
@@ -96,6 +97,27 @@ def test_a_cancelled_solve_keeps_a_solution_that_drains(runner):
     job = finished(runner.store, job_id)
     assert job.state == "cancelled" and job.result["objective"] <= first["objective"]
     assert tiltdrain.check(board.with_obstacles(job.result["obstacles"])).drainable
+
+
+def test_a_solve_goes_on_from_a_result_and_a_certificate(tmp_path):
+    first, second = Control(), Control()
+    result = perform(JobSpec("solve", TIGHT, {"scale": 3, "certificate": True}), first)
+    given = TIGHT | {"start": result, "start_certificate": first.attachments["certificate"]}
+    assert perform(JobSpec("solve", given, {"scale": 3}, time_limit=0), second)["objective"] == result["objective"] == 1
+    assert not second.attachments
+
+
+@pytest.mark.parametrize("resume", [False, True])
+def test_a_solve_that_runs_again_keeps_its_best_if_the_runner_resumes(tmp_path, resume):
+    best = tiltdrain.solve(tiltdrain.parse(TIGHT["board"]), scale=3).to_json()
+    best["obstacles"].append([-1, -1])  # a job that starts from this says so
+    with Store(tmp_path / "jobs.db") as store:
+        job_id = store.add(JobSpec("solve", TIGHT, {"scale": 3}))
+        store.report(store.claim("gone"), "gone", Update({}, json.dumps(best)))
+        with Runner(store, workers=1, resume=resume):
+            job = finished(store, job_id)
+    assert job.result["objective"] == job.progress["objective"] == job.progress["lower_bound"] == 1
+    assert ["to start from" in warning for warning in job.details["warnings"]] == [True] * resume
 
 
 def test_a_rehearsal_loads_all_that_a_measured_run_needs():

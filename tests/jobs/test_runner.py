@@ -3,6 +3,7 @@ import signal
 import sqlite3
 import subprocess
 import sys
+import time
 from contextlib import closing
 
 import psutil
@@ -164,7 +165,7 @@ def test_queues_in_one_file_are_apart_and_can_be_full(store):
     [
         (JobSpec("paint", {}), "no task 'paint'"),
         (JobSpec("check", {}), "needs a 'board'"),
-        (JobSpec("solve", {"board": {}}, {"certificate": "x"}), "no option 'certificate'"),
+        (JobSpec("solve", {"board": {}}, {"export": "x"}), "no option 'export'"),
         (plain(time_limit=-1), "time limit"),
         (plain(time_limit=float("nan")), "time limit"),
         (plain(memory_limit=0), "memory limit"),
@@ -188,3 +189,26 @@ def test_other_files_are_refused_and_left_alone(tmp_path):
         with pytest.raises(InputError, match=message):
             Store(path)
         assert path.read_bytes() == before
+
+
+@pytest.mark.parametrize("number", [signal.SIGTERM, signal.SIGHUP, signal.SIGINT])
+def test_a_job_that_a_shutdown_reaches_before_its_runner_runs_again(store, gate, tmp_path, number):
+    log = tmp_path / "log"
+    with Runner(store, workers=1) as runner:
+        job_id = runner.submit(anytime(until=str(gate), log=str(log), best=[1, 2]))
+        eventually(lambda: store.get(job_id).result)
+        job = psutil.Process(int(log.read_text().split()[1]))
+        template = job.parent()
+        os.killpg(template.pid, number)
+        eventually(lambda: not psutil.pid_exists(template.pid))  # the runner has seen it end
+        time.sleep(0.3)
+    assert (store.get(job_id).state, store.get(job_id).result["obstacles"]) == ("queued", [[1, 2]])
+    gate.touch()
+    with Runner(store, workers=1):
+        assert finished(store, job_id).state == "done"
+
+
+def test_a_job_that_alone_is_terminated_fails(runner, store, monkeypatch):
+    monkeypatch.setattr("tiltdrain.jobs.runner.SHUTDOWN_SECONDS", 0.1)
+    job = finished(store, runner.submit(plain(signal=signal.SIGTERM)))
+    assert (job.state, job.error) == ("failed", "the process was ended by SIGTERM")
