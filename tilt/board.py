@@ -14,7 +14,7 @@ from tiltdrain.tilt.cells import Wall as Wall
 from tiltdrain.tilt.cells import as_pixel as as_pixel
 from tiltdrain.tilt.cells import mask_of, pixels_in, wall_masks_of
 from tiltdrain.tilt.display import Displayable
-from tiltdrain.tilt.errors import InputError, NoSinkError, TooLargeError
+from tiltdrain.tilt.errors import InputError, NoSinkError, TooLargeError, option, worded
 
 MAX_CELLS = 8192 * 8192
 
@@ -206,7 +206,12 @@ def has_sink(board: Board) -> bool:
 
 def require_sink(board: Board) -> None:
     if not board._has_sink():
-        raise NoSinkError("the board has no sink; mark one with S in the file, or give --sink X,Y")
+        given = worded(python="sinks=[(x, y)] when you read it", shell="--sink X,Y")
+        proposing = worded(python="tiltdrain.sinks(board, anywhere=True)", shell="`tiltdrain sinks --anywhere`")
+        raise NoSinkError(
+            f"the board has no sink; give {given}, or mark one in the file (S in text, red in an image, any value "
+            f"with {option('sink_mark')}); {proposing} proposes some"
+        )
 
 
 def left_out_of(board: Board) -> tuple[str, ...]:

@@ -52,15 +52,16 @@ class Folding:
     def stretched(self) -> Runs:
         return self.runs.split_at(self.columns.stretched, self.rows.stretched)
 
-    @property
-    def shape(self) -> tuple[int, int]:
-        """The width and height of the stretched board, which is the larger one."""
-        return len(self.columns.stretched) - 1, len(self.rows.stretched) - 1
+    def stretched_cells(self) -> int:
+        """This and the next two count without making the board."""
+        return (len(self.columns.stretched) - 1) * (len(self.rows.stretched) - 1)
 
-    def pixel_count(self) -> int:
-        """Of the stretched board, without making it."""
+    def stretched_pixels(self) -> int:
         widths, heights = (np.diff(run_at(fold.stretched, fold.edges)) for fold in (self.columns, self.rows))
-        return int(heights @ (self.runs.board.free @ widths))
+        return self.runs.weighted_count(widths, heights)
+
+    def folded_pixels(self) -> int:
+        return self.runs.weighted_count(self.columns.kept, self.rows.kept)
 
     def class_of(self, xs: Int64s, ys: Int64s) -> Int64s:
         """For each pixel, a flat index in the folded board."""

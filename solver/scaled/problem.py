@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -11,11 +12,23 @@ import numpy as np
 from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.solver.scaled.runs import Rectangles, Runs, run_at, runs_of_grid, runs_of_polygon
-from tiltdrain.tilt.board import Board, Mask, Pixel, Wall, as_pixel, require_scale, require_sink, with_blocked
+from tiltdrain.tilt.board import (
+    MAX_CELLS,
+    Board,
+    Mask,
+    Pixel,
+    Wall,
+    as_pixel,
+    require_scale,
+    require_sink,
+    with_blocked,
+)
 from tiltdrain.tilt.errors import InputError, TooLargeError
 from tiltdrain.tilt.model_names import acts_like_full_tilt
+from tiltdrain.tilt.pixel_graph import KEPT_OUT
 from tiltdrain.tilt.polygons.board import PolygonBoard
 from tiltdrain.tilt.polygons.rings import MAX_COORDINATE
+from tiltdrain.tilt.results import Solution
 from tiltdrain.tilt.traps import trap_cells
 
 
@@ -29,6 +42,9 @@ class Placed(NamedTuple):
     @property
     def cost(self) -> int:
         return self.runs.cost_of(np.flatnonzero(self.blocked))
+
+    def rectangles(self) -> Rectangles:
+        return self.runs.rectangles(np.flatnonzero(self.blocked))
 
     def traps(self) -> list[Pixel]:
         """A trap's first resting place in reading order ends both its segments, so it is the corner of its cell."""
@@ -47,24 +63,26 @@ class ScaledProblem:
         """The plain problem on the cells of these runs."""
         return Problem(runs.board, runs.cost, self.connected, self.no_new_holes, self.full_tilt)
 
-    def plain(self) -> Problem:
-        """With every pixel, counted from the board's top left corner."""
-        xs, ys = self.runs.xs, self.runs.ys
-        return self.on(self.runs.split_at(np.arange(xs[0], xs[-1]), np.arange(ys[0], ys[-1])))
+    @property
+    def fits_pixels(self) -> bool:
+        left, top, right, bottom = self.runs.bounds
+        return (right - left) * (bottom - top) <= MAX_CELLS
 
     def place(self, rectangles: Rectangles, walls: Sequence[Wall] = ()) -> Placed:
         """Obstacles on all pixels of the rectangles, which lie within the board's bounds and may overlap."""
-        sides = np.array(walls, np.int64).reshape(-1, 2)
-        corners = np.concatenate([rectangles[:, :2], rectangles[:, :2] + rectangles[:, 2:], sides, sides + 1])
-        runs = self.runs.split_at(*corners.T)
-        left, top, width, height = rectangles.T
-        depth = np.zeros((len(runs.ys), len(runs.xs)), np.int32)
-        for xs, ys, sign in ((left, top, 1), (left + width, top, -1), (left, top + height, -1)):
-            np.add.at(depth, (run_at(runs.ys, ys), run_at(runs.xs, xs)), sign)
-        np.add.at(depth, (run_at(runs.ys, top + height), run_at(runs.xs, left + width)), 1)
-        blocked = depth.cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32)[:-1, :-1] > 0
-        for x, y in runs.corners(np.flatnonzero(blocked & ~runs.board.free)[:1]):
+        placed = self._cover(rectangles, walls)
+        for x, y in placed.runs.corners(np.flatnonzero(placed.blocked & ~placed.runs.board.free)[:1]):
             raise InputError(f"obstacle {x},{y} is on a wall")
+        return placed
+
+    def _cover(self, rectangles: Rectangles, walls: Sequence[Wall] = ()) -> Placed:
+        sides = np.array(walls, np.int64).reshape(-1, 2)
+        firsts, ends = rectangles[:, :2], rectangles[:, :2] + rectangles[:, 2:]
+        runs = self.runs.split_at(*np.concatenate([firsts, ends, sides, sides + 1]).T)
+        depth = np.zeros((len(runs.ys), len(runs.xs)), np.int32)
+        for (across, sign), (down, other_sign) in product([(firsts, 1), (ends, -1)], repeat=2):
+            np.add.at(depth, (run_at(runs.ys, down[:, 1]), run_at(runs.xs, across[:, 0])), sign * other_sign)
+        blocked = depth.cumsum(axis=1, dtype=np.int32).cumsum(axis=0, dtype=np.int32)[:-1, :-1] > 0
         cells = [(runs.cell_of(one, "wall")[::-1], runs.cell_of(other, "wall")[::-1]) for one, other in walls]
         return Placed(runs, blocked, cells)
 
@@ -75,17 +93,27 @@ class ScaledProblem:
         walls: Iterable[Sequence[Sequence[int]]] = (),
     ) -> Placed:
         """What a result names, which may be anything. Raises InputError for what cannot stand on the board."""
-        rectangles = [(*pixel, 1, 1) for pixel in map(as_pixel, obstacles)]
-        (left, right), (top, bottom) = self.runs.xs[[0, -1]].tolist(), self.runs.ys[[0, -1]].tolist()
-        for x, y, width, height in filled:
-            if min(as_pixel((width, height), "the size of a filled rectangle")) < 1:
-                raise InputError(f"the filled rectangle at {x},{y} is {width} × {height}, and so holds no pixel")
-            rectangles.append((*as_pixel((x, y)), int(width), int(height)))
+        rectangles, (left, top, right, bottom) = _rectangles_of(obstacles, filled), self.runs.bounds
         for x, y, width, height in rectangles:
             if x < left or y < top or x + width > right or y + height > bottom:
                 self.runs.cell_of((x, y), "obstacle")
                 self.runs.cell_of((x + width - 1, y + height - 1), "obstacle")
         return self.place(np.array(rectangles, np.int64).reshape(-1, 4), list(map(self._thin_wall, walls)))
+
+    def place_where_allowed(
+        self, obstacles: Iterable[Sequence[int]], filled: Iterable[Sequence[int]]
+    ) -> tuple[Placed, int]:
+        """Without the obstacles that cannot stand on the board; and how many those are."""
+        (left, top, right, bottom), inside, lost = self.runs.bounds, [], 0
+        for x, y, width, height in set(_rectangles_of(obstacles, filled)):
+            across, down = max(0, min(x + width, right) - max(x, left)), max(0, min(y + height, bottom) - max(y, top))
+            lost += width * height - across * down
+            if across and down:
+                inside.append((max(x, left), max(y, top), across, down))
+        placed = self._cover(np.array(inside, np.int64).reshape(-1, 4))
+        is_allowed = placed.runs.board.free & (placed.runs.cost < KEPT_OUT)
+        lost += int(placed._replace(blocked=placed.blocked & ~is_allowed).rectangles()[:, 2:].prod(axis=1).sum())
+        return placed._replace(blocked=placed.blocked & is_allowed), lost
 
     def _thin_wall(self, wall: Sequence[Sequence[int]]) -> Wall:
         one, other = map(as_pixel, wall)
@@ -100,6 +128,20 @@ class ScaledProblem:
         return self.on(placed.runs).faults(placed.blocked, placed.walls, placed.runs.corners)
 
 
+def is_judged_on_runs(board: Board, solution: Solution, scale: int) -> bool:
+    return bool(scale != 1 or isinstance(board, PolygonBoard) or solution.filled)
+
+
+def _rectangles_of(obstacles: Iterable[Sequence[int]], filled: Iterable[Sequence[int]]) -> list[tuple[int, ...]]:
+    rectangles: list[tuple[int, ...]] = [(*as_pixel(pixel, "obstacle"), 1, 1) for pixel in obstacles]
+    for rectangle in filled:
+        corner, size = as_pixel(rectangle[:2], "the corner"), as_pixel(rectangle[2:], "the size")
+        if min(size) < 1:
+            raise InputError(f"the filled rectangle {list(rectangle)} holds no pixel")
+        rectangles.append((*corner, *size))
+    return rectangles
+
+
 def pose_scaled(
     board: Board, constraints: Constraints = UNCONSTRAINED, *, scale: int = 1, model: str = "FT", fill: bool = False
 ) -> ScaledProblem:
@@ -107,7 +149,8 @@ def pose_scaled(
     full_tilt = acts_like_full_tilt(model, fill)
     require_sink(board)
     (left, top), scale = board.origin, int(scale)
-    if (reach := scale * max(-left, -top, left + board.width, top + board.height)) > MAX_COORDINATE:
+    reach = scale * max(-left, -top, left + board.width, top + board.height)
+    if reach > MAX_COORDINATE and board.width * board.height * scale**2 > MAX_CELLS:
         raise TooLargeError(
             f"at scale {scale:,} the board has coordinates up to {reach:,}; the limit is ±{MAX_COORDINATE:,}"
         )

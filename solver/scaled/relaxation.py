@@ -41,6 +41,16 @@ class ClassCuts(NamedTuple):
     def joined(self, other: ClassCuts) -> ClassCuts:
         return ClassCuts(self.moves.joined(other.moves), self.fills.joined(other.fills))
 
+    def over_variables(self, used: Ids, full: Ids) -> Cuts:
+        """Given both variables of each class. "A full class is used" is added for each that a cut may make full."""
+        moves, fills = self.moves.clauses, self.fills.clauses
+        literals = np.where(moves.literals < 0, ~full[moves.pixels()], used[moves.pixels()])
+        named = np.unique(fills.literals[fills.literals >= 0])
+        named = named[used[named] != full[named]]
+        ties = Clauses(np.column_stack([used[named], ~full[named]]).ravel(), 2 * np.arange(len(named) + 1))
+        witnesses = np.concatenate([self.moves.witnesses, self.fills.witnesses, named])
+        return Cuts(moves._replace(literals=literals).joined(fills.renamed(full)).joined(ties), used[witnesses])
+
 
 def prices(cost: Costs, areas: Int64s) -> Costs:
     """The cost of so many obstacles, up to MAX_PRICE."""
@@ -56,7 +66,6 @@ class Relaxation:
         self._areas = folding.areas(graph.cells)
         self.price = np.concatenate([graph.cost, prices(graph.cost, self._areas - 1)])
         self._full = np.where(self._areas > 1, size, 0).astype(np.int32) + np.arange(size, dtype=np.int32)
-        self._is_tied = self._areas == 1  # whether the master knows that a full class is used
         self._separator = Separator(graph)
         self._connected = Connected(graph) if connected else None
 
@@ -99,20 +108,18 @@ class Relaxation:
                 clauses.append(np.append(around, member))
         return Cuts(Clauses.of(clauses), np.array(witnesses, np.int32))
 
-    def clauses(self, cuts: ClassCuts) -> Clauses:
-        """Over the variables: one for each cut, in order, and then "a full class is used" where that is new."""
-        moves, fills = cuts.moves.clauses, cuts.fills.clauses.renamed(self._full)
-        literals = moves.literals.copy()
-        literals[literals < 0] = ~self._full[~literals[literals < 0]]
-        named = np.unique(cuts.fills.clauses.pixels())
-        named = named[~self._is_tied[named]]
-        self._is_tied[named] = True
-        ties = Clauses(np.column_stack([named, ~self._full[named]]).ravel(), 2 * np.arange(len(named) + 1))
-        return moves._replace(literals=literals).joined(fills).joined(ties)
+    def over_variables(self, cuts: ClassCuts) -> Cuts:
+        return cuts.over_variables(np.arange(self._size, dtype=np.int32), self._full)
 
     def pixels_at(self, xs: Int64s, ys: Int64s) -> Ids:
         """The classes of these pixels."""
         return np.searchsorted(self.graph.cells, self.folding.class_of(xs, ys).astype(np.int32)).astype(np.int32)
+
+    def usable_classes(self, xs: Int64s, ys: Int64s) -> Ids:
+        """The classes of those of these pixels that are on this board and may hold an obstacle."""
+        cells = np.unique(self.folding.class_of(xs, ys))
+        cells = cells[self._board.free.ravel()[cells] & (self.folding.folded.cost.ravel()[cells] < KEPT_OUT)]
+        return np.searchsorted(self.graph.cells, cells).astype(np.int32)
 
     def corners(self, pixels: Ids | slice) -> tuple[Int64s, Int64s]:
         """A pixel of each of these classes."""

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias
+from typing import NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,6 +15,7 @@ from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.polygons.sweep import Spans
 
 Rectangles: TypeAlias = NDArray[np.int64]  # rows of x, y, width, height
+Entry = TypeVar("Entry", bound=np.generic)
 
 GRID_OF_RUNS = "with one cell for each run of equal rows and columns, the board"
 
@@ -27,6 +28,11 @@ class Runs(NamedTuple):
     xs: Int64s
     ys: Int64s
 
+    @property
+    def bounds(self) -> tuple[int, int, int, int]:
+        """The first x and y, and those past the last."""
+        return int(self.xs[0]), int(self.ys[0]), int(self.xs[-1]), int(self.ys[-1])
+
     def split_at(self, xs: Int64s, ys: Int64s) -> Runs:
         """The same pixels, with a new run starting at each of these coordinates."""
         xs, ys = np.union1d(self.xs, xs), np.union1d(self.ys, ys)
@@ -36,6 +42,10 @@ class Runs(NamedTuple):
         right[:, np.diff(columns, append=-1) == 0] = below[np.diff(rows, append=-1) == 0] = False
         return Runs(_board(free, sink, right, below), picked(self.cost, columns, rows), xs, ys)
 
+    def expanded(self) -> Runs:
+        """With a cell for each pixel."""
+        return self.split_at(np.arange(self.xs[0], self.xs[-1]), np.arange(self.ys[0], self.ys[-1]))
+
     def without(self, cells: Mask) -> Runs:
         free, *marks = grids_of(self.board)[:4]
         return self._replace(board=_board(free & ~cells, *marks))
@@ -43,7 +53,7 @@ class Runs(NamedTuple):
     def cell_of(self, pixel: Sequence[int], what: str) -> tuple[int, int]:
         """The row and column of a pixel's cell; `what` names it if it is no pixel."""
         x, y = as_pixel(pixel, what)
-        (left, right), (top, bottom) = self.xs[[0, -1]].tolist(), self.ys[[0, -1]].tolist()
+        left, top, right, bottom = self.bounds
         if not (left <= x < right and top <= y < bottom):
             raise InputError(
                 f"{what} {x},{y} is off the board, where x runs from {left} to {right - 1} "
@@ -70,14 +80,26 @@ class Runs(NamedTuple):
         return int((self.cost.ravel()[cells].astype(object) * (sides[:, 0] * sides[:, 1])).sum())
 
     def pixel_count(self) -> int:
-        return int(np.diff(self.ys) @ (self.board.free @ np.diff(self.xs)))
+        return self.weighted_count(np.diff(self.xs), np.diff(self.ys))
+
+    def weighted_count(self, widths: Int64s, heights: Int64s) -> int:
+        """How many pixels there would be if the runs had these lengths."""
+        return int(np.einsum("yx,x->y", self.board.free, widths) @ heights)
+
+
+def pixels_of(rectangles: Rectangles) -> Int64s:
+    """Rows [x, y]."""
+    areas = rectangles[:, 2:].prod(axis=1)
+    xs, ys, widths, _ = rectangles.repeat(areas, axis=0).T
+    down, right = np.divmod(np.arange(areas.sum()) - (areas.cumsum() - areas).repeat(areas), widths)
+    return np.column_stack([xs + right, ys + down])
 
 
 def run_at(edges: Int64s, coordinates: Int64s) -> Int64s:
     return np.searchsorted(edges, coordinates, "right") - 1
 
 
-def picked(grid: NDArray[np.generic], columns: Int64s, rows: Int64s) -> NDArray[np.generic]:
+def picked(grid: NDArray[Entry], columns: Int64s, rows: Int64s) -> NDArray[Entry]:
     return grid.take(columns, axis=1).take(rows, axis=0)
 
 

@@ -1,11 +1,9 @@
-"""The search on shortened runs: cuts on the folded board push the bound up, and the stretched board gives solutions.
-
-Where the two cannot meet, the runs concerned are lengthened.
-"""
+"""The search on shortened runs: cuts on the folded board push the bound up, and the stretched board gives solutions."""
 
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -17,128 +15,144 @@ from tiltdrain.solver.control import Control
 from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.findings import Findings
 from tiltdrain.solver.scaled.folding import Folding
-from tiltdrain.solver.scaled.problem import ScaledProblem
 from tiltdrain.solver.scaled.relaxation import ClassCuts, Relaxation
+from tiltdrain.solver.scaled.runs import Rectangles
 from tiltdrain.solver.scaled.solutions import Solutions
-from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids, Int64s
-from tiltdrain.tilt.regions import sinkless_mask
-import os, time
-DEBUG=os.environ.get("DEBUG")
+from tiltdrain.tilt.pixel_graph import Ids
+
+
+class Settings(NamedTuple):
+    connected: bool
+    backend: str
+    seed: int
+    control: Control
+    findings: Findings  # with rectangles [x, y, width, height] where a plain search has cells
+    filled: Rectangles  # the regions without a sink, which are no part of the board that is searched
+    filled_cost: int
 
 
 class Proof(NamedTuple):
-    """Whatever satisfies the cuts costs `bound` or more. Regions without a sink come on top."""
+    """Whatever satisfies the clauses costs `bound` or more. The regions without a sink come on top."""
 
     bound: int
     folding: Folding
-    cells: Ids  # where each pixel that the cuts name lies in the folded board
+    cells: Ids  # of each class, in the folded board
     cuts: ClassCuts
 
 
-class ScaledSearch:
-    """Its findings hold rectangles [x, y, width, height] where those of a plain search hold cells."""
+def no_proof(folding: Folding) -> Proof:
+    return Proof(0, folding, np.empty(0, np.int32), ClassCuts.none())
 
-    def __init__(self, problem: ScaledProblem, backend: str, seed: int, control: Control, findings: Findings) -> None:
-        self._connected, self._backend, self._seed = problem.connected, backend, seed
-        self._control, self._findings = control, findings
-        runs = problem.runs
-        sinkless = sinkless_mask(runs.board)
-        cells = np.flatnonzero(sinkless)
-        self._filled = runs.rectangles(cells)
-        findings.sinkless = int(self._filled[:, 2:].prod(axis=1).sum())
-        if (is_kept_out := runs.cost.ravel()[cells] >= KEPT_OUT).any():
-            findings.undrainable = self._filled[is_kept_out][:1]
-            return
-        findings.bound = self._base = runs.cost_of(cells)
-        self.folding = Folding(runs.without(sinkless))
-        self.proof = Proof(0, self.folding, np.empty(0, np.int32), ClassCuts.none())
-        self._relaxation: Relaxation | None = None
-        self._solutions: Solutions | None = None
-        self._cuts = ClassCuts.none()
 
-    @property
-    def is_settled(self) -> bool:
-        findings = self._findings
-        return findings.undrainable is not None or (findings.best is not None and findings.best[0] <= findings.bound)
+class FoldingSearch:
+    """The search with runs of fixed lengths. It takes over the best solution and the cuts of a coarser one."""
 
-    def search_folding(self) -> bool:
-        """Search until it is settled or the runs must be longer. True if they are longer now."""
-        control = self._control
-        solutions = Solutions(self.folding.stretched, self._connected, self._seed, control)
-        if self._solutions is not None:
-            solutions.take_over(self._solutions)
-        self._solutions = solutions
-        solutions.incumbent.start()
+    def __init__(self, folding: Folding, settings: Settings, coarser: FoldingSearch | None = None) -> None:
+        self.folding, self._settings = folding, settings
+        self._solutions = Solutions(folding.stretched, settings.connected, settings.seed, settings.control)
+        if coarser is not None:
+            self._solutions.take_over(coarser._solutions)
+        self._solutions.incumbent.start()
         self._publish()
-        if self.is_settled:
-            return False
-        relaxation = Relaxation(self.folding, self._connected)
-        cuts = ClassCuts.none()
-        if self._relaxation is not None:
-            cuts = cuts._replace(moves=relaxation.carried_over(self._relaxation, self._cuts.moves))
-        self._relaxation, self._cuts = relaxation, ClassCuts.none()
-        master = backend_named(self._backend)(relaxation.graph._replace(cost=relaxation.price), control)
-        clauses = Clauses.of([])
-        if not cuts.size:
-            cuts, _ = relaxation.separate(np.empty(0, np.int32))
+        settings.control.check()
+        self._relaxation = Relaxation(folding, settings.connected)
+        self.cuts, self._clauses = ClassCuts.none(), Clauses.of([])
+        self.proof = no_proof(folding)
+        self._inherited = ClassCuts.none()
+        if coarser is not None:
+            self.proof = coarser.proof
+            moves = self._relaxation.carried_over(coarser._relaxation, coarser.cuts.moves)
+            self._inherited = self._inherited._replace(moves=moves)
+        self.finer: Folding | None = None  # what to try next, once the rounds have ended with a gap
+
+    def start_from(self, rectangles: Rectangles) -> None:
+        self._adopt(self._relaxation.usable_classes(rectangles[:, 0], rectangles[:, 1]))
+
+    def take_cuts(self, cuts: Cuts) -> None:
+        """Cuts on moves that are known to hold, over the cells of the folded board."""
+        numbers = np.cumsum(self.folding.folded.board.free, dtype=np.int32) - 1
+        self._inherited = ClassCuts(Cuts(cuts.clauses.renamed(numbers), numbers[cuts.witnesses]), Cuts.none())
+
+    def rounds(self) -> Iterator[ClassCuts]:
+        """Each yields its new cuts. They end when the problem is settled, or no cut is violated."""
+        relaxation, (_, backend, _, control, findings, *_) = self._relaxation, self._settings
+        if is_settled(findings):
+            return
+        master = backend_named(backend)(relaxation.graph._replace(cost=relaxation.price), control)
+        cuts = self._inherited if self._inherited.size else relaxation.separate(np.empty(0, np.int32))[0]
         latest_gain = next_repair = 0
         for number in itertools.count():
             control.check()
-            self._cuts, added = self._cuts.joined(cuts), relaxation.clauses(cuts)
-            clauses = clauses.joined(added)
+            added = relaxation.over_variables(cuts).clauses
+            self.cuts, self._clauses = self.cuts.joined(cuts), self._clauses.joined(added)
             master.add(added)
-            answer = master.solve(self._best_variables(), self._raise_bound)
-            if answer is None:
-                self._findings.undrainable = self._witnesses()
-                return False
-            self._raise_bound(int(relaxation.price[answer].sum()))
-            if self.is_settled:
-                return False
-            if number >= next_repair:
-                latest_gain = number if self._adopt(self._near_best(answer, clauses)) else latest_gain
+            if (answer := master.solve(self._best(), self._raise_bound)) is None:
+                findings.undrainable = self._witnesses()
+                return
+            self._raise_bound(sum(relaxation.price[answer].tolist()))
+            if number >= next_repair and not is_settled(findings):
+                # The longer the local search has not helped, the more rounds it sits out.
+                latest_gain = number if self._adopt(self._near_best(answer)) else latest_gain
                 next_repair = number + 1 + (number - latest_gain) // 3
-                if self.is_settled:
-                    return False
-            proposal = self._near_best(answer, clauses)
+            if is_settled(findings):
+                return self._check_cuts()
+            proposal = self._near_best(answer)
             cuts, loose = relaxation.separate(proposal)
-            if DEBUG: print(number, round(time.process_time(),2), self._findings.bound, self._findings.best and self._findings.best[0], cuts.moves.clauses.size, cuts.fills.clauses.size, len(loose), flush=True)
             if not cuts.size:
-                break
-        self._adopt(proposal)
-        if self.is_settled:
-            return False
-        used = np.setdiff1d(relaxation.used(proposal), relaxation.full(proposal))
-        best = self._best_variables()
-        new = np.union1d(loose, used if best is None else np.setdiff1d(used, best))
-        new = new if len(new) else used
-        if DEBUG: print("lengthen", [(int(x),int(y)) for x,y in zip(*relaxation.corners(new))], [(int(x),int(y)) for x,y in zip(*relaxation.corners(loose))])
-        self.folding = self.folding.lengthened(relaxation.graph.cells[new])
-        return len(new) > 0
+                self._adopt(proposal)
+                return self._choose_finer(proposal, loose)
+            yield cuts
 
-    def _best_variables(self):
+    def _choose_finer(self, proposal: Ids, loose: Ids) -> None:
+        """Lengthen the runs in which the proposal counts on an obstacle doing more than any one pixel's can."""
+        relaxation, best = self._relaxation, self._best()
+        partly = np.setdiff1d(relaxation.used(proposal), relaxation.full(proposal))
+        suspects = np.union1d(loose, partly if best is None else np.setdiff1d(partly, best))
+        if len(partly):
+            self.finer = self.folding.lengthened(relaxation.graph.cells[suspects if len(suspects) else partly])
+
+    def _best(self) -> Ids | None:
+        """The variables that are true in the best solution."""
         best = self._solutions.best()
         return None if best is None else self._relaxation.variables_of(best[1])
 
-    def _near_best(self, answer, clauses):
-        best = self._best_variables()
-        if best is None:
+    def _near_best(self, answer: Ids) -> Ids:
+        """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
+        if (best := self._best()) is None:
             return answer
-        return exchanged(best, gainful_exchanges(best, answer, clauses, self._relaxation.price))
+        return exchanged(best, gainful_exchanges(best, answer, self._clauses, self._relaxation.price))
 
-    def _adopt(self, chosen) -> bool:
+    def _adopt(self, chosen: Ids) -> bool:
+        """Whether repairing it gave a better solution."""
         before = self._solutions.incumbent.cost
-        self._solutions.adopt(self._relaxation, chosen, self._cuts.moves.clauses, self.proof.bound)
+        self._solutions.adopt(self._relaxation, chosen, self.cuts.moves.clauses, self.proof.bound)
         self._publish()
         return self._solutions.incumbent.cost < before
 
     def _publish(self) -> None:
         if (best := self._solutions.best()) is not None:
-            self._findings.offer(self._base + best[0], np.concatenate([best[1], self._filled]))
+            settings = self._settings
+            settings.findings.offer(settings.filled_cost + best[0], np.concatenate([best[1], settings.filled]))
 
     def _raise_bound(self, bound: int) -> None:
         if bound > self.proof.bound:
-            self.proof = Proof(bound, self.folding, self._relaxation.graph.cells, self._cuts)
-            self._findings.bound = self._base + bound
+            self.proof = Proof(bound, self.folding, self._relaxation.graph.cells, self.cuts)
+            self._settings.findings.bound = self._settings.filled_cost + bound
 
-    def _witnesses(self):
-        return np.zeros((1,4),np.int64)
+    def _check_cuts(self) -> None:
+        if (best := self._best()) is not None and not self._clauses.hold_for(best, len(self._relaxation.price)):
+            raise AssertionError("a cut over classes excludes a draining placement, which is a bug")
+
+    def _witnesses(self) -> Rectangles:
+        """A pixel for each of some cuts that contradict each other."""
+        if self._settings.findings.best is not None:
+            raise AssertionError("the cuts over classes exclude every placement, though one is known, which is a bug")
+        cuts = self._relaxation.over_variables(self.cuts)
+        conflict = sat.conflicting(cuts.clauses, self._settings.control)
+        xs, ys = self._relaxation.corners(np.unique(cuts.witnesses[conflict]))
+        return np.column_stack([xs, ys, np.ones((len(xs), 2), np.int64)])
+
+
+def is_settled(findings: Findings) -> bool:
+    best = findings.best
+    return findings.undrainable is not None or (best is not None and best[0] <= findings.bound)

@@ -53,7 +53,7 @@ class PolygonBoard(Board):
         except TooLargeError as error:
             raise TooLargeError(
                 f"this needs pixels, and the polygon is too large for that: {error}. "
-                "check, sinks and approx work on the boundary alone"
+                "check, sinks, solve and approx work without them"
             ) from None
         free = self._outline.to_mask()
         sink, empty = np.zeros_like(free), np.zeros_like(free)

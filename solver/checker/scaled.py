@@ -1,0 +1,175 @@
+"""Checks a certificate whose cuts are over classes of pixels. See docs/scaling.md for the argument.
+
+The folded board has a cell for each class. Its variables are the cells of a grid twice as high: those of the upper half
+say that some pixel of the class holds an obstacle, and those of the lower half that all do.
+"""
+
+from __future__ import annotations
+
+import hashlib
+from collections.abc import Mapping
+from typing import Any, NamedTuple
+
+import numpy as np
+from scipy import ndimage
+
+from tiltdrain.solver.checker.certificate import Claim, Cut, Method
+from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.format import Reader, items, whole
+from tiltdrain.solver.checker.parts import MAIN, Parts, lattice_of
+from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, OutOfTime, Rejected, SecondsLeft, Terms, fingerprint
+from tiltdrain.solver.checker.trees import confirm_blocks, joined
+from tiltdrain.tilt.board import MAX_CELLS, Board, Grids, Mask, board_from_grids, grids_of
+
+MAX_PRICE = 1 << 40  # a lower price can only weaken the bound
+NAME = "the folded board"
+
+
+class RunTerms(NamedTuple):
+    """Each cell of the board in `terms` stands for a rectangle of equal pixels."""
+
+    terms: Terms
+    widths: Numbers
+    heights: Numbers
+
+    def fingerprint(self) -> str:
+        lengths = np.concatenate([self.widths, self.heights]).astype("<i8")
+        return hashlib.sha256(fingerprint(self.terms.board).encode() + lengths.tobytes()).hexdigest()
+
+
+def check_scaled(data: Mapping[str, Any], runs: RunTerms, seconds_left: SecondsLeft) -> tuple[int, Method]:
+    """The lower bound that the certificate proves, and how. Raises Rejected or Undecided otherwise."""
+    if data.get("board") != runs.fingerprint():
+        raise Rejected("it was made for another board, or for other sinks, costs, keep-out pixels or another scale")
+    folded, claim = read_scaled(data, runs, seconds_left)
+    total = folded.filled_cost + claim.bound
+    if type(bound := data.get("lower_bound")) is not int or not 0 <= bound <= total:
+        raise Rejected(f"its parts add up to {total}, not to its lower bound {bound!r:.40}")
+    _confirm(claim, folded, seconds_left)
+    return bound, claim.method
+
+
+def read_scaled(data: Mapping[str, Any], runs: RunTerms, seconds_left: SecondsLeft) -> tuple[Folded, Claim]:
+    if not isinstance(kept := data.get("scaled"), dict):
+        raise Rejected('"scaled" must be an object')
+    folded = Folded(runs, _kept(kept, "columns", runs.widths), _kept(kept, "rows", runs.heights))
+    if len(parts := items(data, "parts", dict)) != 1:
+        raise Rejected("a certificate for a folded board has exactly one part")
+    return folded, Reader(folded.board.width, 2 * folded.board.height, seconds_left).claim(parts[0])
+
+
+def _kept(data: Mapping[str, Any], key: str, lengths: Numbers) -> Numbers:
+    counts = data.get(key)
+    if not isinstance(counts, list) or len(counts) != len(lengths):
+        raise Rejected(f'"{key}" must have a number for each of the {len(lengths):,} runs')
+    for count, length in zip(counts, lengths.tolist(), strict=True):
+        if (whole(count, "the number of lines kept", min(2, length), length) - length) % 2:
+            raise Rejected(f"a run of {length} {key} cannot be folded to {count}: an even number must be left out")
+    return np.array(counts, np.int64)
+
+
+def _confirm(claim: Claim, folded: Folded, seconds_left: SecondsLeft) -> None:
+    if claim.top is not None or claim.method == "reachability":
+        raise Rejected("neither pendants nor reachability carry over from a folded board")
+    if claim.bound == 0:
+        return
+    rules = ClassRules(folded)
+    for number, cut in enumerate(claim.cuts, 1):
+        if seconds_left() <= 0:
+            raise OutOfTime
+        if not rules.derives(cut):
+            raise Rejected(f"cut {number} of {NAME} does not follow from the board under the constraints given")
+    if claim.method == "arithmetic":
+        cuts = ([cut for cut in block.records if isinstance(cut, Cut)] for block in claim.blocks)
+        rows = [joined([row_of(cut) for cut in own]) for own in cuts]
+        return confirm_blocks(NAME, claim.bound, claim.blocks, rows, folded.price, seconds_left)
+    from tiltdrain.solver.checker.fallbacks import placement_below
+
+    if placement_below(claim.bound, claim.cuts, folded.price, seconds_left()) is not None:
+        raise Rejected(f"the cuts of {NAME} can be satisfied for less than its bound {claim.bound}")
+    return None
+
+
+class Folded:
+    """The board with so many columns and rows for each run, and without its regions that hold no sink."""
+
+    def __init__(self, runs: RunTerms, columns: Numbers, rows: Numbers) -> None:
+        if int(columns.sum()) * int(rows.sum()) > MAX_CELLS:
+            raise Rejected(f"its folded board has more cells than the limit of {MAX_CELLS:,}")
+
+        self.columns, self.rows = columns, rows
+
+        def spread(grid: np.ndarray) -> np.ndarray:
+            return grid.reshape(len(rows), len(columns)).repeat(columns, axis=1).repeat(rows, axis=0)
+
+        grids = grids_of(runs.terms.board)
+        region = pieces_of(runs.terms.board)
+        is_filled = (region > 0) & ~np.isin(region, region[grids.sink.ravel()])
+        sizes = np.outer(runs.heights, runs.widths).ravel()[is_filled].tolist()
+        self.filled_cost = sum(map(int.__mul__, sizes, runs.terms.cost[is_filled].tolist()))
+
+        folded = Grids(*map(spread, grids._replace(free=grids.free.ravel() & ~is_filled)))
+        folded.wall_right[:, np.setdiff1d(np.arange(columns.sum()), columns.cumsum() - 1)] = False
+        folded.wall_below[np.setdiff1d(np.arange(rows.sum()), rows.cumsum() - 1)] = False
+        self.board = board_from_grids(folded)
+        cost = np.where(folded.free, spread(runs.terms.cost), 0).ravel()
+        self.terms = runs.terms._replace(board=self.board, cost=cost)
+        self.area = np.outer(_lines_on_each(runs.heights, rows), _lines_on_each(runs.widths, columns)).ravel()
+        rest = cost * np.minimum(self.area - 1, MAX_PRICE // np.maximum(cost, 1))
+        self.price = np.append(cost, np.where(cost < FORBIDDEN, rest, FORBIDDEN))
+
+
+def _lines_on_each(lengths: Numbers, kept: Numbers) -> Numbers:
+    """The lines that a run leaves out fall on the two in its middle, half on each."""
+    counts = np.ones(kept.sum(), np.int64)
+    second = (kept.cumsum() - kept + kept // 2)[kept < lengths]
+    counts[second - 1] = counts[second] = 1 + (lengths - kept)[kept < lengths] // 2
+    return counts
+
+
+def pieces_of(board: Board, blocked: Numbers | None = None) -> Numbers:
+    """For each cell the number of its connected piece, from 1; 0 for a wall or a blocked cell."""
+    lattice = lattice_of(board)
+    if blocked is not None:
+        lattice[1::2, 1::2][np.divmod(blocked, board.width)] = False
+    return np.asarray(ndimage.label(lattice)[0][1::2, 1::2], np.int64).ravel()
+
+
+class ClassRules:
+    """Supposes that a cut is false, and finds a contradiction. A class blocks the way only if it is known to be full."""
+
+    def __init__(self, folded: Folded) -> None:
+        self._folded, self._is_pixel = folded, folded.board.free.ravel()
+        terms = folded.terms._replace(connected=False, no_new_holes=False)
+        self._moves = CutRules(terms, Parts(terms, split=False), MAIN, False)
+        self._region = pieces_of(folded.board)
+        self._latest: tuple[bytes, Numbers, Mask] | None = None
+
+    def derives(self, cut: Cut) -> bool:
+        size, witness = len(self._is_pixel), cut.witness
+        if witness >= size or not self._is_pixel[np.concatenate([[witness], *cut[1:]]) % size].all():
+            return False
+        has_room, used = cut.some_blocked % size, cut.some_free % size
+        full = np.unique(used[(cut.some_free >= size) | (self._folded.area[used] == 1)])
+        if np.isin(full, has_room).any():
+            return True
+        empty = cut.some_blocked[cut.some_blocked < size]
+        if len(has_room) <= 2 and self._is_cut_off(witness, has_room, full):
+            return True
+        return self._moves.derives(Cut(witness, empty, full))
+
+    def _is_cut_off(self, witness: int, has_room: Numbers, full: Numbers) -> bool:
+        """A free pixel of the witness's class is parted from every sink or, if that is ruled out, from a free pixel."""
+        terms = self._folded.terms
+        if witness in full or (witness not in has_room and terms.cost[witness] < FORBIDDEN):
+            return False
+        if self._latest is None or self._latest[0] != full.tobytes():
+            piece = pieces_of(terms.board, full)
+            self._latest = full.tobytes(), piece, np.isin(piece, piece[grids_of(terms.board).sink.ravel()])
+        _, piece, has_sink = self._latest
+        if not has_sink[witness]:
+            return True
+        if not terms.connected:
+            return False
+        others = np.append(has_room, np.flatnonzero((terms.cost >= FORBIDDEN) & (piece > 0)))
+        return bool(((self._region[others] == self._region[witness]) & (piece[others] != piece[witness])).any())
