@@ -1,6 +1,6 @@
 """Shortening long runs in two ways: folded for the lower bound, and stretched for solutions.
 
-A run keeps some lines at each end. The two kept lines in the middle are its *pleat*. Folded, the lines that are left out
+A run keeps some lines at each end. The two kept lines in the middle are its *pleat*. Folded, the lines left out
 fall on those two in turn, so that neighbours stay neighbours. Stretched, they become one line between the two.
 """
 

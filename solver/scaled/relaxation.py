@@ -1,7 +1,7 @@
 """Cuts over classes of pixels, which hold however many pixels a class has. See docs/scaling.md for why.
 
-Each pixel of the folded board is a class, and has two variables: *used*, some pixel of it holds an obstacle, and *full*,
-all do. For n classes they are numbered p and n + p, but a class of one pixel has only p.
+Each pixel of the folded board is a class, and has two variables: *used*, some pixel of it holds an obstacle, and
+*full*, all do. For n classes they are numbered p and n + p, but a class of one pixel has only p.
 """
 
 from __future__ import annotations
