@@ -1,20 +1,24 @@
 """Boards to and from files, strings, arrays and graphs."""
 
+from __future__ import annotations
+
 import os
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
-from typing import Any
+from functools import partial
+from typing import Any, Literal
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.boards import grid_graphs
-from tiltdrain.formats.boards.json_board import board_from_json
-from tiltdrain.formats.boards.matrices import ones_in_array
-from tiltdrain.formats.boards.registry import FORMATS, encode_board, finished, format_for, format_named, read_board
+from tiltdrain.formats.boards.geojson import board_from_object
+from tiltdrain.formats.boards.marks import Marks, MarkValues
+from tiltdrain.formats.boards.matrices.values import ones_in_matrix
+from tiltdrain.formats.boards.registry import FORMATS, encode_board, finished, format_for, read_board, writable_format
 from tiltdrain.formats.boards.source import Source
-from tiltdrain.formats.text_input import display_name, naming, read_bytes, require_bytes
+from tiltdrain.formats.text_input import display_name, naming, read_beside, read_bytes, require_bytes
 from tiltdrain.tilt.board import Board, grids_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
 from tiltdrain.tilt.measures import BoardInfo, measure
@@ -27,16 +31,37 @@ def read(
     sinks: Iterable[Sequence[int]] | None = None,
     threshold: int | None = None,
     invert: bool = False,
-    cell_size: int | None = None,
+    cell_size: int | Literal["auto"] | None = None,
     skip_lines: int = 0,
+    free: MarkValues = None,
+    wall: MarkValues = None,
+    sink_mark: MarkValues = None,
+    variable: str | None = None,
 ) -> Board:
-    """Read a board from a file, or from standard input for "-". The content tells the format, unless `format` does.
+    """Read a board from a file. What may be a misreading gives a `TiltdrainWarning`.
 
-    `sinks` replace the file's. In an image, grey levels from `threshold` (0 to 255, by default 128) up are free, and
-    `cell_size` × `cell_size` image pixels make one cell. `invert` swaps free and wall in an image or a matrix.
-    `skip_lines` ignores that many lines at the top of a text file.
+    Args:
+        path: the file, or "-" for standard input. A robot's map.yaml also has the image read that it names.
+        format: the name or extension of a format. By default the content tells it.
+        sinks: pixels [x, y] that replace the file's sinks.
+        threshold: in an image, the darkest grey level that is free, from 0 to 255; 128 by default.
+        invert: makes dark free in an image, and 0 in a matrix.
+        cell_size: how many image pixels make the side of a cell, or "auto" to find the grid in the picture.
+        skip_lines: how many lines to ignore at the top of a text file.
+        free: the value, or a list of the values, of free cells in a grid of text, a matrix or an image. A value is a
+            character, a number, a grey level or "#rrggbb". The rest is wall.
+        wall: likewise for walls. The rest is free.
+        sink_mark: likewise for sinks, in place of S and red.
+        variable: the name of the matrix, in a MATLAB file that has several.
+
+    Returns:
+        The board.
+
+    Raises:
+        InputError: if the file cannot be read as a board, or an option does not apply to its format.
     """
-    source = Source(read_bytes(path), display_name(path), sinks is None, threshold, invert, cell_size, skip_lines)
+    options = (sinks is None, threshold, invert, cell_size, skip_lines, Marks.of(free, wall, sink_mark), variable)
+    source = Source(read_bytes(path), display_name(path), *options, read_beside=partial(read_beside, path))
     with naming(source.name):
         return read_board(source, format, sinks)
 
@@ -49,25 +74,62 @@ def parse(
     sinks: Iterable[Sequence[int]] | None = None,
     threshold: int | None = None,
     invert: bool = False,
-    cell_size: int | None = None,
+    cell_size: int | Literal["auto"] | None = None,
     skip_lines: int = 0,
+    free: MarkValues = None,
+    wall: MarkValues = None,
+    sink_mark: MarkValues = None,
+    variable: str | None = None,
+    image: bytes | None = None,
 ) -> Board:
-    """Like `read`, for the content of a file or a JSON board as a dict. Messages call the input `name`."""
+    """Read a board from what is in memory. This opens no file, whatever the content names.
+
+    Args:
+        data: the content of a file, or a JSON board or GeoJSON object as a dict.
+        name: what messages call the input.
+        format: as for `read`.
+        sinks: as for `read`.
+        threshold: as for `read`.
+        invert: as for `read`.
+        cell_size: as for `read`.
+        skip_lines: as for `read`.
+        free: as for `read`.
+        wall: as for `read`.
+        sink_mark: as for `read`.
+        variable: as for `read`.
+        image: the content of the image that a robot's map.yaml names.
+
+    Returns:
+        The board.
+
+    Raises:
+        InputError: if the content cannot be read as a board, or an option does not apply to its format.
+    """
     if not isinstance(data, bytes | str | Mapping):
         raise InputError(f"{name}: a board is given as text, bytes or a JSON object, not as {type(data).__name__}")
     content = b"" if isinstance(data, Mapping) else data
-    source = Source(content, name, sinks is None, threshold, invert, cell_size, skip_lines)
+    options = (sinks is None, threshold, invert, cell_size, skip_lines, Marks.of(free, wall, sink_mark), variable)
+    source = Source(content, name, *options, image=image)
     with naming(name):
         require_bytes(len(content))
-        if isinstance(data, Mapping):
-            return finished(board_from_json(data, source), sinks)
-        return read_board(source, format, sinks)
+        if not isinstance(data, Mapping):
+            return read_board(source, format, sinks)
+        if source.marks:
+            raise InputError("free, wall and sink_mark do not apply to a JSON object")
+        return finished(board_from_object(data, source), sinks)
 
 
 def write(board: Board, path: str | os.PathLike[str], *, format: str | None = None, lossy: bool = False) -> None:
-    """Write a board, completely or not at all, in the format that the extension or `format` names.
+    """Write a board, completely or not at all.
 
-    If the format cannot hold all of the board, such as its sinks or thin walls, that is an error unless `lossy`.
+    Args:
+        board: the board.
+        path: the file.
+        format: the name of a format. By default the extension tells it.
+        lossy: leaves out, with a warning, what the format cannot hold, such as sinks or thin walls.
+
+    Raises:
+        InputError: if the file cannot be written, or the format cannot hold the board.
     """
     require_kind(board, Board)
     require_writable(path)
@@ -78,24 +140,58 @@ def write(board: Board, path: str | os.PathLike[str], *, format: str | None = No
 
 
 def to_text(board: Board, *, format: str = "text", lossy: bool = False) -> str:
-    """What `write` would put into a file of a text-based format. `parse` reads it back."""
+    """What `write` would put into a file.
+
+    Args:
+        board: the board.
+        format: the name of a format that is text.
+        lossy: as for `write`.
+
+    Returns:
+        Text that `parse` reads back.
+
+    Raises:
+        InputError: if the format is not text, or cannot hold the board.
+    """
     require_kind(board, Board)
-    if not FORMATS[format_named(format)].is_text:
+    if not FORMATS[writable_format(format)].is_text:
         raise InputError(f"the {format} format is not text; use write")
     return encode_board(board, format, lossy=lossy).decode()
 
 
 def from_numpy(array: ArrayLike, sinks: Iterable[Sequence[int]] = (), *, invert: bool = False) -> Board:
-    """A board from a matrix indexed [y, x], in which 1 is free and 0 is wall, or the reverse with `invert`."""
+    """Make a board of a matrix.
+
+    Args:
+        array: indexed [y, x], with 1 for free and 0 for wall.
+        sinks: pixels [x, y].
+        invert: makes 0 free and 1 wall.
+
+    Returns:
+        The board.
+
+    Raises:
+        InputError: if the array is not a matrix of 0 and 1, or a sink is on no pixel.
+    """
     try:
         values = np.asarray(array)
     except ValueError:
         raise InputError("the rows of the array are not equally long") from None
-    return Board(ones_in_array(values) ^ invert, sinks)
+    return Board(ones_in_matrix(values) ^ invert, sinks)
 
 
 def to_numpy(board: Board) -> NDArray[np.bool_]:
-    """A new array, indexed [y, x] from `board.origin`, that is true where there is a pixel."""
+    """The pixels as a matrix. Thin walls are left out, with a warning.
+
+    Args:
+        board: the board.
+
+    Returns:
+        A new array, indexed [y, x] from `board.origin`, that is true where there is a pixel.
+
+    Raises:
+        InputError: if the board is a polygon too large for pixels.
+    """
     require_kind(board, Board)
     if grids_of(board).wall_right.any() or grids_of(board).wall_below.any():
         warnings.warn("an array cannot hold the thin walls; they are in board.walls", TiltdrainWarning, stacklevel=2)
@@ -103,20 +199,48 @@ def to_numpy(board: Board) -> NDArray[np.bool_]:
 
 
 def from_networkx(graph: Any, sinks: Iterable[Sequence[int]] | None = None) -> Board:
-    """A board from an undirected graph whose nodes are pixels (x, y). Neighbours without an edge get a thin wall.
+    """Make a board of a grid graph. Neighbours without an edge get a thin wall.
 
-    Nodes with a true attribute "sink" or "particle" are marked so; `sinks` replace the graph's.
+    Args:
+        graph: undirected, with pixels (x, y) as nodes. A true attribute "sink" or "particle" marks a node so.
+        sinks: pixels [x, y] that replace the graph's sinks.
+
+    Returns:
+        The board.
+
+    Raises:
+        InputError: if a node is no pixel, or an edge joins no neighbours.
     """
     return finished(grid_graphs.board_of(graph), sinks)
 
 
 def to_networkx(board: Board) -> Any:
-    """The board as a `networkx.Graph` in the form that `from_networkx` takes. Placed obstacles count as wall."""
+    """The board as a graph. Placed obstacles count as wall.
+
+    Args:
+        board: the board.
+
+    Returns:
+        A `networkx.Graph` in the form that `from_networkx` takes.
+
+    Raises:
+        InputError: if the board is a polygon too large for pixels.
+    """
     require_kind(board, Board)
     return grid_graphs.graph_of(board)
 
 
 def info(board: Board) -> BoardInfo:
-    """The board's size, and its numbers of pixels, regions and corners. A polygon is measured on its boundary."""
+    """Measure a board. A polygon is measured on its boundary.
+
+    Args:
+        board: the board.
+
+    Returns:
+        Its size, its sinks, and its numbers of pixels, regions and corners.
+
+    Raises:
+        InputError: if `board` is no `Board`.
+    """
     require_kind(board, Board)
     return measure(board)

@@ -1,9 +1,10 @@
 """The BOARD argument and the options for reading it, shared by every command that takes a board."""
 
 import functools
+import re
 from collections.abc import Callable
 from inspect import Parameter, Signature, signature
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -37,7 +38,28 @@ def load_board(
     ] = None,
     invert: Annotated[bool, typer.Option("--invert", help="Images and matrices: dark, or 0, is free.")] = False,
     cell_size: Annotated[
-        int | None, typer.Option("--cell-size", metavar="N", help="Images: N × N image pixels make one cell.")
+        str | None,
+        typer.Option(
+            "--cell-size", metavar="N|auto", help="Images: N × N image pixels make a cell; auto finds the grid."
+        ),
+    ] = None,
+    free: Annotated[
+        list[str] | None,
+        typer.Option(
+            "--free",
+            metavar="VALUE",
+            help="A character, number, grey level or #rrggbb that is free; the rest is wall. Repeatable.",
+        ),
+    ] = None,
+    wall: Annotated[
+        list[str] | None,
+        typer.Option("--wall", metavar="VALUE", help="A value that is wall; the rest is free. Repeatable."),
+    ] = None,
+    sink_mark: Annotated[
+        list[str] | None, typer.Option("--sink-mark", metavar="VALUE", help="A value that marks a sink. Repeatable.")
+    ] = None,
+    variable: Annotated[
+        str | None, typer.Option("--variable", metavar="NAME", help="MATLAB files: the matrix to read.")
     ] = None,
     skip_lines: Annotated[
         int, typer.Option("--skip-lines", metavar="N", help="Ignore the first N lines of BOARD.", show_default=False)
@@ -49,10 +71,22 @@ def load_board(
         sinks=[parse_pixel(text, "--sink") for text in sink] if sink else None,
         threshold=threshold,
         invert=invert,
-        cell_size=cell_size,
+        cell_size=None if cell_size is None else _cell_size(cell_size),
         skip_lines=skip_lines,
+        free=free,
+        wall=wall,
+        sink_mark=sink_mark,
+        variable=variable,
     )
     return tiltdrain.drop_sinkless(loaded) if drop_sinkless else loaded
+
+
+def _cell_size(text: str) -> int | Literal["auto"]:
+    if text.lower() == "auto":
+        return "auto"
+    if not re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
+        raise InputError(f"--cell-size takes a whole number, or auto for a pitch that is none; not {text!r:.40}")
+    return int(text)
 
 
 def takes_board(command: Command) -> Command:

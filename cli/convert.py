@@ -14,7 +14,7 @@ def convert(
 ) -> None:
     """Write a board in another format.
 
-    The extensions are .txt .json .wkt .map .csv .tsv .npy .maze .xml and those of lossless images such as .png.
+    The extensions are .txt .json .wkt .geojson .map .csv .tsv .npy .mat .maze .xml, and lossless images such as .png.
     If sinks, thin walls, particles, placed obstacles or coordinates would be lost, nothing is written.
 
     Example: tiltdrain convert arena.map --sink 3,1 -o arena.txt

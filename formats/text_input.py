@@ -118,3 +118,17 @@ def _decode(data: bytes) -> str:
 
 def line_at(text: str, position: int) -> int:
     return text.count("\n", 0, position) + 1
+
+
+def path_beside(path: str | os.PathLike[str], name: str) -> str:
+    """Where the file is that the file at `path` names. If it is not there, it may have been moved along with it."""
+    folder = os.path.dirname(path) or os.curdir
+    stated, moved = os.path.join(folder, name), os.path.join(folder, re.split(r"[/\\]", name)[-1])
+    return moved if not os.path.exists(stated) and os.path.isfile(moved) else stated
+
+
+def read_beside(path: str | os.PathLike[str], name: str) -> bytes:
+    found = path_beside(path, name)
+    if not os.path.isfile(found):  # a pipe or a device might never end
+        raise InputError(f"it names the image {found!r:.300}, but there is no such file")
+    return read_bytes(found)

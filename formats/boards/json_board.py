@@ -2,13 +2,16 @@
 
 import gc
 import json
-from collections.abc import Mapping
+import re
+from collections.abc import Callable, Mapping
 from typing import Any
 
 from tiltdrain.formats.boards import text_board
 from tiltdrain.formats.boards.character_grids import codes_of
+from tiltdrain.formats.boards.format import EVERYTHING, ORIGIN, SINKS, Format
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.formats.json_input import list_under, load_object, pixels_under, require_version, walls_under
+from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES
 from tiltdrain.tilt.board import Board, as_pixel, grids_of
 from tiltdrain.tilt.cells import pixels_in
 from tiltdrain.tilt.errors import InputError
@@ -18,12 +21,21 @@ BOARD_VERSION = 1
 _KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
 
 
+def recognises(source: Source) -> bool:
+    starts_so = re.match(r'\s*+(\{|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text)
+    return starts_so is not None or '"version":' in source.text[:10_000]
+
+
 def read(source: Source) -> Board:
+    return read_with(board_from_json, source)
+
+
+def read_with(interpret: Callable[[Mapping[str, Any], Source], Board], source: Source) -> Board:
     # A boundary is millions of short-lived lists without a cycle, which each collection would walk through in vain.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        return board_from_json(load_object(source.text), source)
+        return interpret(load_object(source.text), source)
     finally:
         if collecting:
             gc.enable()
@@ -94,3 +106,9 @@ def _laid_out(data: dict[str, Any]) -> bytes:
     """One row to a line, so that the board can be seen in the file."""
     fields = (f'"{key}": {json.dumps(value, indent=2 if key == "rows" else None)}' for key, value in data.items())
     return ("{" + ", ".join(fields) + "}\n").encode()
+
+
+FORMATS = [
+    Format("json", read, recognises, encode, (".json",), EVERYTHING, limit=MAX_STRUCTURED_BYTES),
+    Format("boundary", read, None, encode_boundary, holds=(SINKS, ORIGIN), limit=MAX_STRUCTURED_BYTES),
+]

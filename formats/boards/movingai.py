@@ -2,7 +2,9 @@
 
 import re
 
+from tiltdrain.formats.boards import marked_text
 from tiltdrain.formats.boards.character_grids import among, as_lines, board_from_masks, codes_of, painted
+from tiltdrain.formats.boards.format import MARK_OPTIONS, Format
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.tilt.board import Board, require_size
 from tiltdrain.tilt.errors import InputError
@@ -11,7 +13,8 @@ _GROUND, _BLOCKED = ".GS", "@OTW"  # S is swamp, not a sink; water cannot be ent
 _LEGEND = "a MovingAI map has only . G S (ground) and @ O T W (blocked)"
 
 
-def recognises(lines: list[Line]) -> bool:
+def recognises(source: Source) -> bool:
+    lines = source.lines
     words = {line.text[:20].lower().split()[0] for line in lines[:20] if line.text[:20].strip()}
     return {"height", "width", "map"} <= words or any(line.text.lower() == "type octile" for line in lines[:3])
 
@@ -30,6 +33,8 @@ def read(source: Source) -> Board:
     if len(rows[0].text) != width:
         raise rows[0].error(f"the header says width {width}, but this row has {len(rows[0].text)} cells")
     codes = codes_of(rows, _GROUND + _BLOCKED, _LEGEND)
+    if source.marks:
+        return marked_text.board_of_rows(rows, source, _GROUND)
     if among(codes, "SW").any():
         source.left_out.append("marks for swamp (S, read as free) or water (W, read as wall)")
     return board_from_masks(among(codes, _GROUND))
@@ -47,3 +52,6 @@ def _dimension(header: list[Line], name: str) -> int:
 def encode(board: Board) -> bytes:
     header = f"type octile\nheight {board.height}\nwidth {board.width}\nmap\n"
     return header.encode() + as_lines(painted("@", (board.free, ".")))
+
+
+FORMATS = [Format("movingai", read, recognises, encode, (".map",), options=("skip_lines", *MARK_OPTIONS))]

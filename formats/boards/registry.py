@@ -1,28 +1,16 @@
 """The table of board formats: how each is recognised, read and written, and what it cannot hold."""
 
 import os
-import re
 import warnings
-from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
-from functools import partial
+from collections.abc import Iterable, Sequence
+from importlib import import_module
 from pathlib import Path
 
 import numpy as np
 
-from tiltdrain.formats.boards import (
-    images,
-    json_board,
-    matrices,
-    micromouse,
-    movingai,
-    number_tables,
-    text_board,
-    tumbletiles,
-    wkt,
-)
+from tiltdrain.formats.boards.format import HIDDEN_PARTICLES, OBSTACLES, ORIGIN, PARTICLES, SINKS, WALLS, Format
+from tiltdrain.formats.boards.marks import joined
 from tiltdrain.formats.boards.source import Source
-from tiltdrain.formats.text_input import MAX_FILE_BYTES, MAX_STRUCTURED_BYTES
 from tiltdrain.tilt.board import (
     MAX_CELLS,
     Board,
@@ -33,73 +21,48 @@ from tiltdrain.tilt.board import (
     left_out_of,
     note_left_out,
 )
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError, option, worded
 from tiltdrain.tilt.polygons.board import PolygonBoard
 
 MAX_MARGIN = 1000  # how many cells of wall may be added to keep a polygon's coordinates in a grid format
 
-SINKS, WALLS, PARTICLES, OBSTACLES, ORIGIN = "sinks", "thin walls", "particles", "placed obstacles", "coordinates"
-HIDDEN_PARTICLES = "particles on sinks"
-
-
-@dataclass(frozen=True)
-class Format:
-    read: Callable[[Source], Board]
-    encode: Callable[[Board], bytes]
-    holds: tuple[str, ...] = ()
-    options: tuple[str, ...] = ("--skip-lines",)
-    limit: int = MAX_FILE_BYTES
-
-    @property
-    def is_text(self) -> bool:
-        return "--skip-lines" in self.options
-
-
-def _matrix(separator: str) -> Format:
-    encode = partial(matrices.encode_text, separator=separator)
-    return Format(matrices.read_text, encode, options=("--skip-lines", "--invert"))
-
-
-def _image(kind: str, holds: tuple[str, ...] = (SINKS,)) -> Format:
-    return Format(images.read, partial(images.encode, kind=kind), holds, ("--threshold", "--invert", "--cell-size"))
-
-
-_EVERYTHING = (SINKS, WALLS, PARTICLES, HIDDEN_PARTICLES, OBSTACLES, ORIGIN)
-FORMATS = {
-    "text": Format(text_board.read, text_board.encode, (SINKS, PARTICLES, OBSTACLES)),
-    "json": Format(json_board.read, json_board.encode, _EVERYTHING, limit=MAX_STRUCTURED_BYTES),
-    "boundary": Format(json_board.read, json_board.encode_boundary, (SINKS, ORIGIN), limit=MAX_STRUCTURED_BYTES),
-    "wkt": Format(wkt.read, wkt.encode, (ORIGIN,), limit=MAX_STRUCTURED_BYTES),
-    "movingai": Format(movingai.read, movingai.encode),
-    "matrix": _matrix(" "),
-    "csv": _matrix(","),
-    "tsv": _matrix("\t"),
-    "npy": Format(matrices.read_npy, matrices.encode_npy, options=("--invert",)),
-    "micromouse": Format(micromouse.read, micromouse.encode, (SINKS, WALLS)),
-    "tumbletiles": Format(tumbletiles.read, tumbletiles.encode, (PARTICLES, HIDDEN_PARTICLES)),
-    **{kind.lower(): _image(kind) for kind in ("PNG", "BMP", "GIF", "TIFF", "WEBP", "PPM")},
-    **{kind.lower(): _image(kind, holds=()) for kind in ("PGM", "PBM")},
+# The first format that recognises a file reads it. Binary ones come first, since the others decode it as text.
+_MODULES = (
+    "matrices.npy",
+    "images.files",
+    "matrices.matlab",
+    "mazes.maz",
+    "images.robot_maps",
+    "geojson",
+    "json_board",
+    "tumbletiles",
+    "wkt",
+    "movingai",
+    "mazes.micromouse",
+    "mazes.num",
+    "matrices.text",
+    "text_board",
+)
+FORMATS: dict[str, Format] = {
+    format.name: format for module in _MODULES for format in import_module(f"tiltdrain.formats.boards.{module}").FORMATS
 }
-EXTENSIONS = {
-    ".txt": "text",
-    ".map": "movingai",
-    ".maze": "micromouse",
-    ".xml": "tumbletiles",
-    ".tif": "tiff",
-    **{
-        f".{name}": name
-        for name in FORMATS
-        if name not in ("text", "boundary", "movingai", "matrix", "micromouse", "tumbletiles")
-    },
-}
+WRITABLE = [name for name, format in FORMATS.items() if format.encode]
+_NAMES = {extension: name for name, format in FORMATS.items() for extension in format.extensions}
+EXTENSIONS = {extension: name for extension, name in sorted(_NAMES.items()) if name in WRITABLE}
 
 
 def format_named(name: str) -> str:
     """A format's name, from its name or extension in any letter case."""
     key = str(name).lower().removeprefix(".")
-    key = "png" if key == "image" else EXTENSIONS.get(f".{key}", key)
+    key = "png" if key == "image" else _NAMES.get(f".{key}", key)
     if key not in FORMATS:
-        raise InputError(f"there is no board format {name!r}; choose from {', '.join(FORMATS)}")
+        raise InputError(f"there is no board format {name!r}; choose from {', '.join(sorted(FORMATS))}")
+    return key
+
+
+def writable_format(name: str) -> str:
+    if (key := format_named(name)) not in WRITABLE:
+        raise InputError(f"the {key} format is only read; choose from {', '.join(sorted(WRITABLE))}")
     return key
 
 
@@ -111,48 +74,29 @@ def format_for(path: str | os.PathLike[str]) -> str:
 
 
 def recognise(source: Source) -> str:
-    """The format of a file, by its content alone. What is nothing else counts as text, whose reader says why not."""
-    if isinstance(source.data, bytes):
-        if source.data.startswith(matrices.NPY_MAGIC):
-            return "npy"
-        if images.recognises(source.data):
-            return "png"
-    start = source.text[:10_000]
-    if re.match(r'\s*+(\{|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text) or '"version":' in start:
-        return "json"
-    if re.match(r"\s*+<[?!A-Za-z]", source.text):
-        return "tumbletiles"
-    if wkt.recognises(start):
-        return "wkt"
-    if re.search(r"^p[ \t]+w?cnf[ \t]+[0-9]", start, re.MULTILINE):
-        raise InputError("this is a formula, not a board; `tiltdrain reduce` makes a board of it")
-    for name, module in (("movingai", movingai), ("micromouse", micromouse), ("matrix", number_tables)):
-        if module.recognises(source.lines):
-            return name
-    return "text"
+    """The format of a file, by its content alone."""
+    return next(name for name, format in FORMATS.items() if format.recognises and format.recognises(source))
 
 
 def read_board(source: Source, format: str | None, sinks: Iterable[Sequence[int]] | None) -> Board:
-    name = recognise(source) if format is None else format_named(format)
-    given = {
-        "--threshold": source.threshold is not None,
-        "--invert": source.invert,
-        "--cell-size": source.cell_size is not None,
-        "--skip-lines": source.skip_lines > 0,
-    }
-    for option, is_given in given.items():
-        if is_given and option not in FORMATS[name].options:
-            kind = "an image" if FORMATS[name].read is images.read else f"the {name} format"
-            raise InputError(f"{option} does not apply to {kind}")
-    board = FORMATS[name].read(source)
+    chosen = FORMATS[recognise(source) if format is None else format_named(format)]
+    require_options(source, chosen)
+    board = chosen.read(source)
     try:
         board = finished(board, sinks)
     except InputError as error:
-        if "--invert" not in FORMATS[name].options or source.invert:
+        if "invert" not in chosen.options or source.invert or source.marks.tell_walls:
             raise
-        raise InputError(f"{error} (1, or light, was read as free; --invert swaps that)") from None
+        raise InputError(f"{error} (1, or light, was read as free; {option('invert', True)} swaps that)") from None
     note_left_out(board, source.left_out)
     return board
+
+
+def require_options(source: Source, format: Format) -> None:
+    for keyword in source.options_given:
+        if keyword not in format.options:
+            kind = "an image" if "threshold" in format.options else f"the {format.name} format"
+            raise InputError(f"{option(keyword)} does not apply to {kind}")
 
 
 def finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
@@ -164,30 +108,28 @@ def finished(board: Board, sinks: Iterable[Sequence[int]] | None) -> Board:
 
 def encode_board(board: Board, format: str, *, lossy: bool = False) -> bytes:
     """The content of a file. What the format cannot hold is refused, or with `lossy` left out with a warning."""
-    name = format_named(format)
+    name = writable_format(format)
     target, left_out = FORMATS[name], left_out_of(board)
+    assert target.encode is not None
     if ORIGIN not in target.holds:
         board = _with_margin(board)
     if lost := [feature for feature in _features(board) if feature not in target.holds]:
         if PARTICLES in lost and HIDDEN_PARTICLES in lost:
             lost.remove(HIDDEN_PARTICLES)
-        loss = f"the {name} format cannot hold this board's {_listed(lost)}"
+        loss = f"the {name} format cannot hold this board's {joined(lost)}"
         if ORIGIN in lost:
             loss += f" (its top left cell, {board.origin[0]},{board.origin[1]}, becomes 0,0)"
         if not lossy:
-            raise InputError(f"{loss}; write .json, which holds any board, or convert it with --lossy")
+            allow = worded(python="give lossy=True", shell="convert it with --lossy")
+            raise InputError(f"{loss}; write .json, which holds any board, or {allow}")
         warnings.warn(f"{loss}; written all the same", TiltdrainWarning, stacklevel=3)
     content = target.encode(board)
     if len(content) > target.limit:
         raise TooLargeError(f"as {name}, this board takes over {target.limit // 2**20} MiB and could not be read back")
     if left_out:
-        message = f"the input's {_listed(left_out)} are no part of a board and are not written"
+        message = f"the input's {joined(left_out)} are no part of a board and are not written"
         warnings.warn(message, TiltdrainWarning, stacklevel=3)
     return content
-
-
-def _listed(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, (", ".join(names[:-1]), names[-1])))
 
 
 def _features(board: Board) -> list[str]:

@@ -2,18 +2,33 @@
 
 import re
 
+from tiltdrain.formats.boards import marked_text
 from tiltdrain.formats.boards.character_grids import Codes, among, as_lines, board_from_masks, codes_of, painted
+from tiltdrain.formats.boards.format import MARK_OPTIONS, OBSTACLES, PARTICLES, SINKS, Format
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.formats.boards.titles import below_title
 from tiltdrain.tilt.board import Board, Pixel, grids_of
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, TooLargeError, option
 
 SYMBOLS = "#.SXo"
 LEGEND = "a board has only # (wall), . (free), S (sink), X (obstacle) and o (particle)"
 _SPREADSHEET_MARKS = str.maketrans("", "", ',;\t"')
 
 
+def recognises(source: Source) -> bool:
+    """What is nothing else counts as text, whose reader says why not."""
+    if is_formula(source):
+        raise InputError("this is a formula, not a board; `tiltdrain reduce` makes a board of it")
+    return True
+
+
+def is_formula(source: Source) -> bool:
+    return re.search(r"^p[ \t]+w?cnf[ \t]+[0-9]", source.text[:10_000], re.MULTILINE) is not None
+
+
 def read(source: Source) -> Board:
+    if source.marks:
+        return marked_text.read(source)
     lines = below_title(source, _without_separators(source.lines), SYMBOLS)
     rows = [Line(number, text.lstrip()) for number, text in lines]
     try:
@@ -21,9 +36,9 @@ def read(source: Source) -> Board:
     except TooLargeError:
         raise
     except InputError as error:
-        if len(rows) > 1 and str(error).startswith(f"line {rows[0].number},"):
-            raise InputError(f"{error}. If this line is a title, give --skip-lines {rows[0].number}") from None
-        raise
+        may_be_title = len(rows) > 1 and str(error).startswith(f"line {rows[0].number},")
+        title = f". If this line is a title, give {option('skip_lines', rows[0].number)}" if may_be_title else ""
+        raise InputError(f"{error}{title}{marked_text.advice(source, SYMBOLS)}") from None
     if uneven := next((line for line in lines if len(line.text) != len(lines[0].text)), None):
         source.warn(f"line {uneven.number} is indented differently from the first row; the spaces were ignored")
     return board_from_codes(codes)
@@ -57,3 +72,8 @@ def board_from_codes(codes: Codes, origin: Pixel = (0, 0)) -> Board:
 def encode(board: Board) -> bytes:
     grids = grids_of(board)
     return as_lines(painted("#", (grids.free, "."), (grids.obstacle, "X"), (grids.particle, "o"), (grids.sink, "S")))
+
+
+FORMATS = [
+    Format("text", read, recognises, encode, (".txt",), (SINKS, PARTICLES, OBSTACLES), ("skip_lines", *MARK_OPTIONS))
+]

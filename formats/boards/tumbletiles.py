@@ -8,6 +8,7 @@ from xml.sax.xmlreader import AttributesImpl, Locator
 import numpy as np
 
 from tiltdrain.formats.boards.character_grids import board_from_masks
+from tiltdrain.formats.boards.format import HIDDEN_PARTICLES, PARTICLES, Format
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES, require_bytes
 from tiltdrain.tilt.board import Board, Pixel, grids_of, require_size
@@ -95,6 +96,10 @@ class _Tiles(ContentHandler):
         return InputError(f"line {self._position.getLineNumber()}: {cause}")
 
 
+def recognises(source: Source) -> bool:
+    return re.match(r"\s*+<[?!A-Za-z]", source.text) is not None
+
+
 def read(source: Source) -> Board:
     tiles = _parsed(source.text)
     if tiles.size is None or 0 in tiles.size:
@@ -137,3 +142,6 @@ def encode(board: Board) -> bytes:
         f'<TileConfiguration>\n<BoardSize height="{board.height}" width="{board.width}" />\n'
         f"<GlueFunction />\n<PreviewTiles />\n<TileData>\n{''.join(tiles)}</TileData>\n</TileConfiguration>\n"
     ).encode()
+
+
+FORMATS = [Format("tumbletiles", read, recognises, encode, (".xml",), (PARTICLES, HIDDEN_PARTICLES))]

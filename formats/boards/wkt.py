@@ -1,37 +1,35 @@
 """Polygons in well-known text, as geometry software writes them."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from typing import Any
 
-import numpy as np
-
+from tiltdrain.formats.boards.format import ORIGIN, Format
+from tiltdrain.formats.boards.polygon_lists import MAX_NESTING, board_from_polygons, polygons_of
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES, line_at, require_bytes
-from tiltdrain.tilt.board import Board, Pixel
+from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
-from tiltdrain.tilt.measures import area
-from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of, polygon_from_outline
-from tiltdrain.tilt.polygons.outline import outline_of_mask
-from tiltdrain.tilt.polygons.regions import boundary_regions
-from tiltdrain.tilt.polygons.sweep import pack
 
 _START = re.compile(
     r'(?:^[ \t"]*+|[,;\t]")(?:SRID=[0-9]+;\s*+)?((?:MULTI)?(?:POLYGON|LINESTRING|POINT)|GEOMETRYCOLLECTION)'
-    r"\s*+(?:Z?M?\s*+\(\s*+(?:[-+(0-9]|[A-Z]+\s*+\()|EMPTY)",
+    r"\s*+Z?M?\s*+(?:\(\s*+(?:[-+(0-9]|[A-Z]+\s*+\(|(?:[A-Z]++\s++){0,2}?EMPTY)|EMPTY)",
     re.IGNORECASE | re.MULTILINE,
 )
 # A row of a table, as GIS programs export it: one quoted geometry among cells without brackets.
 _TABLE_ROW = re.compile(
-    r'^(?:[^\n(]*[,;\t])?"((?:MULTI)?POLYGON *+\([^"\n]*+)"(?:[,;\t][^\n(]*+)?$', re.IGNORECASE | re.MULTILINE
+    r'^(?:[^\n(]*[,;\t])?(?:"((?:(?:MULTI)?POLYGON|GEOMETRYCOLLECTION) *+\([^"\n]*+)"|"?([A-Z]{5,18}+ EMPTY)"?)'
+    r"(?:[,;\t][^\n(]*+)?$",
+    re.IGNORECASE | re.MULTILINE,
 )
 _TOKEN = re.compile(r'[\s";]*+(\([^()A-DF-Za-df-z]*+\)|[A-Za-z]++|[^\s";]|\Z)')
+_EMPTY = re.compile(r"(?:[A-Z]++\s++){1,2}?EMPTY\b", re.IGNORECASE)
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
 _CORNERS = re.compile(rf"(?:[(,]\s*+{_NUMBER}\s++{_NUMBER}\s*+(?=[,)]))*+")
 
 
-def recognises(text: str) -> bool:
-    return _START.search(text) is not None
+def recognises(source: Source) -> bool:
+    return _START.search(source.text[:10_000]) is not None
 
 
 class _Parser:
@@ -42,7 +40,7 @@ class _Parser:
         self._text, self._end = text, position
         self._advance()
         while self._token:
-            self._geometry(nested=False)
+            self._geometry(depth=0)
             self._accept(",")
 
     def _advance(self) -> None:
@@ -71,20 +69,25 @@ class _Parser:
             raise self._expected("a comma or )")
         return items
 
-    def _geometry(self, nested: bool) -> None:
-        if self._accept("POLYGON"):
+    def _geometry(self, depth: int) -> None:
+        if empty := _EMPTY.match(self._text, self._start):
+            self._end = empty.end()
+            self._advance()
+        elif self._accept("POLYGON"):
             self._polygon()
         elif self._accept("MULTIPOLYGON"):
             self._list_of(self._polygon)
-        elif not nested and self._accept("GEOMETRYCOLLECTION"):
-            self._list_of(lambda: self._geometry(nested=True))
+        elif depth < MAX_NESTING and self._accept("GEOMETRYCOLLECTION"):
+            self._list_of(lambda: self._geometry(depth + 1))
         else:
             raise self._expected("POLYGON or MULTIPOLYGON")
 
     def _polygon(self) -> None:
-        self.polygons.append(self._list_of(self._ring))
+        self.polygons.append([ring for ring in self._list_of(self._ring) if ring])
 
     def _ring(self) -> list[Any]:
+        if self._accept("EMPTY"):
+            return []
         valid = _CORNERS.match(self._text, self._start)
         end = valid.end() if valid else self._start
         if not self._token.startswith("(") or end != self._end - 1 or end == self._start:
@@ -99,35 +102,17 @@ class _Parser:
 
 def read(source: Source) -> Board:
     require_bytes(len(source.text), MAX_STRUCTURED_BYTES)
-    text = _TABLE_ROW.sub(r"\1", source.text) if '"' in source.text else source.text
+    text = _TABLE_ROW.sub(r"\1\2", source.text) if '"' in source.text else source.text
     start = found.start(1) if (found := _START.search(text)) else 0
     if ring := re.search(r"\(\s*+\(", text[:start]):  # a title is skipped, but not a misspelt polygon
         start = text.rfind("\n", 0, ring.start()) + 1
-    polygons = _Parser(text, start).polygons
-    rings = [ring for polygon in polygons for ring in polygon]
-    board = PolygonBoard(rings)
-    if len(rings) > 1 and area(outline_of(board)) != sum(
-        abs(_signed_area(ring)) * (-1 if index else 1) for polygon in polygons for index, ring in enumerate(polygon)
-    ):
-        source.warn("the rings overlap, or a hole lies outside its polygon; they are filled by the even-odd rule")
-    return board
-
-
-def _signed_area(ring: Sequence[Pixel]) -> int:
-    """Positive for a ring that runs clockwise, with y pointing down."""
-    return sum(x * (y - earlier) for (_, earlier), (x, y) in zip([ring[-1], *ring], ring, strict=False))
+    return board_from_polygons(_Parser(text, start).polygons, source)
 
 
 def encode(board: Board) -> bytes:
-    """A valid polygon for each region: its outer ring, then its holes."""
-    if not isinstance(board, PolygonBoard):
-        board = polygon_from_outline(outline_of_mask(board.free, board.origin), ())
-    outline = outline_of(board)
-    rings = sorted(outline.rings(), key=lambda ring: _signed_area(ring) < 0)
-    tops = np.array([min(ring) for ring in rings]) - outline.origin  # where each ring's leftmost side starts
-    sides = np.searchsorted(pack(outline.vertical.line, outline.vertical.start), pack(*tops.T))
-    polygons: dict[int, list[str]] = {}
-    for region, ring in zip(boundary_regions(board).of_vertical[sides].tolist(), rings, strict=True):
-        polygons.setdefault(region, []).append(f"({', '.join(f'{x} {y}' for x, y in [*ring, ring[0]])})")
-    texts = [f"({', '.join(polygon)})" for polygon in polygons.values()]
+    rings = ([", ".join(f"{x} {y}" for x, y in ring) for ring in polygon] for polygon in polygons_of(board))
+    texts = [f"(({'), ('.join(polygon)}))" for polygon in rings]
     return (f"POLYGON {texts[0]}\n" if len(texts) == 1 else f"MULTIPOLYGON ({', '.join(texts)})\n").encode()
+
+
+FORMATS = [Format("wkt", read, recognises, encode, (".wkt",), (ORIGIN,), limit=MAX_STRUCTURED_BYTES)]

@@ -15,7 +15,7 @@ from tests.support.oracles import board_of
 from tiltdrain import InputError, TiltdrainWarning, parse
 from tiltdrain.formats.boards.grid_files import read_grid, read_mask
 from tiltdrain.formats.boards.json_board import board_to_json
-from tiltdrain.formats.boards.registry import FORMATS, encode_board
+from tiltdrain.formats.boards.registry import FORMATS, WRITABLE, encode_board
 from tiltdrain.formats.result_files import read_solution, solution_from_json
 from tiltdrain.formats.text_input import MAX_FILE_BYTES
 
@@ -125,7 +125,7 @@ def test_what_may_be_a_misreading_is_said():
 
 
 with warnings.catch_warnings(action="ignore"):
-    SEEDS = [text.encode() for text, _ in FILES.values()] + [encode_board(MARKED, f, lossy=True) for f in FORMATS]
+    SEEDS = [text.encode() for text, _ in FILES.values()] + [encode_board(MARKED, f, lossy=True) for f in WRITABLE]
 PIECES = st.binary(max_size=3) | st.sampled_from([bytes([c]) for c in b'\n\t ,;"#.-+|o019eS()[]{}<>'] + [b"9" * 30])
 
 

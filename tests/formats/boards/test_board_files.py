@@ -14,7 +14,7 @@ from tests.conftest import ROOT
 from tests.support.oracles import board_of, neighbours_of, pixels_of, random_board
 from tiltdrain import Board, InputError, TiltdrainWarning, parse
 from tiltdrain.formats.boards.json_board import board_to_json
-from tiltdrain.formats.boards.registry import EXTENSIONS, FORMATS, encode_board
+from tiltdrain.formats.boards.registry import EXTENSIONS, WRITABLE, encode_board
 from tiltdrain.tilt.polygons.board import PolygonBoard
 
 pytestmark = pytest.mark.filterwarnings("error::tiltdrain.TiltdrainWarning")
@@ -108,7 +108,7 @@ def test_spreadsheets_and_printed_arrays(text):
 
 @pytest.mark.parametrize("row", ["nan,nan,nan", "NA,NA,1", "l,O,1", "S,S,1", "x,x,x", "#,#,#", "nan,inf,0"])
 def test_a_spoilt_first_row_is_not_taken_for_a_header(row):
-    with pytest.raises(InputError, match=r"line 1: .*--skip-lines 1"):
+    with pytest.raises(InputError, match=r"line 1: .*skip_lines=1"):
         parse(f"{row}\n1,1,0\n0,1,1")
 
 
@@ -170,7 +170,7 @@ def content(board):
     return pixels_of(board), board.sinks, board.walls, board.particles, board.obstacles
 
 
-@pytest.mark.parametrize("name", FORMATS)
+@pytest.mark.parametrize("name", WRITABLE)
 def test_writing_keeps_everything_or_is_refused(name):
     kept = 0
     for seed in range(80):
@@ -184,7 +184,7 @@ def test_writing_keeps_everything_or_is_refused(name):
             kept += 1
         else:
             assert len(warned) == 1
-            with pytest.raises(InputError, match="--lossy"):
+            with pytest.raises(InputError, match="lossy=True"):
                 encode_board(board, name)
     assert kept == 80 if name == "json" else 0 < kept < 80
 

@@ -33,7 +33,7 @@ def test_threshold_and_invert(run, tmp_path):
     (path := tmp_path / "scan").write_bytes(saved(enlarged(2)))
     assert run("convert", path, "--cell-size", 2, "--threshold", 200).out == "S.#\n##.\n"
     assert run("convert", path, "--cell-size", 2, "--invert").out == "S#.\n.##\n"
-    with pytest.raises(InputError, match=r"from 20 to 20.*--threshold"):
+    with pytest.raises(InputError, match=r"from 20 to 20.*threshold"):
         parse(saved(np.full((2, 2), 20, np.uint8)))
 
 

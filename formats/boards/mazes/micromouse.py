@@ -5,17 +5,21 @@ import re
 import numpy as np
 
 from tiltdrain.formats.boards.character_grids import Codes, among, as_lines, board_from_masks, codes_of
+from tiltdrain.formats.boards.format import SINKS, WALLS, Format
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.tilt.board import Board, Mask, grids_of, require_size
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.segments import links
 
+GAP_IN_OUTER_WALL = "the outer wall has a gap; it is read as closed, since no particle leaves the board"
 _POSTS = "O+."
 _LINE_OF_POSTS = re.compile(r"(?=.*-)\s*+[oO+.](?:[- ]++[oO+.])++")
 _LEGEND = "a maze has only posts (o + .), walls (- |), S (sink), G (goal), # (solid cell) and spaces"
 
 
-def recognises(lines: list[Line]) -> bool:
+def recognises(source: Source) -> bool:
+    """With marks for free or wall, the drawing is meant as a grid with a cell for each character."""
+    lines = [] if source.marks.tell_walls else source.lines
     first = _first_line_of_posts(lines[:50])
     return first is not None and any("|" in line.text for line in lines[first + 1 : first + 50])
 
@@ -42,7 +46,7 @@ def read(source: Source) -> Board:
     if (broken := (dashes != across[:, :, None]).any(axis=(1, 2))).any():
         raise rows[2 * int(broken.argmax())].error("a wall reaches only part of the way between two posts")
     if not (across[[0, height]].all() and upright[:, [0, width]].all()):
-        source.warn("the outer wall has a gap; it is read as closed, since no particle leaves the board")
+        source.warn(GAP_IN_OUTER_WALL)
     if (insides == ord("G")).any():
         source.left_out.append("goal marks (G)")
     solid, sink = ((insides == ord(symbol)).any(axis=2) for symbol in "#S")
@@ -88,3 +92,6 @@ def encode(board: Board) -> bytes:
 
 def _put(codes: Codes, where: Mask, symbol: str) -> None:
     codes[where] = ord(symbol)
+
+
+FORMATS = [Format("micromouse", read, recognises, encode, (".maze",), (SINKS, WALLS))]

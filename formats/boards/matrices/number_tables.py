@@ -1,14 +1,15 @@
-"""Tables of whole numbers in text, as programs and spreadsheets write them."""
+"""Tables of numbers in text, as programs and spreadsheets write them."""
 
 import re
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.formats.boards.source import MAX_LINES, Line, Source
 from tiltdrain.tilt.board import MAX_CELLS, require_size
-from tiltdrain.tilt.errors import InputError, TooLargeError
+from tiltdrain.tilt.errors import InputError, TooLargeError, option
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|true|false", re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r'(?:[\w "]*+[,;\t])?[\s,;"[]*(?:[-+]?[0-9]|true|false)', re.IGNORECASE)  # or a label
@@ -23,7 +24,7 @@ _LARGEST = 2**53  # beyond it, a float does not hold every whole number
 
 
 class Table(NamedTuple):
-    values: NDArray[np.integer]
+    values: NDArray[Any]
     rows: list[Line]
 
 
@@ -35,8 +36,18 @@ def recognises(lines: list[Line]) -> bool:
     return sum(numeric) > symbolic or (sum(numeric) == symbolic > 0 and numeric[-1])
 
 
-def read_table(source: Source, *, binary: bool) -> Table:
-    """`binary` says that the values should be 0 and 1, which tells a row of column numbers from a row of data."""
+def is_full_of_numbers(lines: list[Line]) -> bool:
+    """Whether the last lines are nearly all numbers, each one separator from the next. A drawing has wider gaps."""
+    rows = [re.split(r" ?[,;\t] ?| ", line.text[:200].strip()) for line in lines[-21:]]
+    cells = [cell.strip('"') for row in rows for cell in row]
+    return len(cells) > 2 * len(rows) and sum(_NUMBER.fullmatch(cell) is not None for cell in cells) > 0.9 * len(cells)
+
+
+def read_table(source: Source, *, binary: bool, fractions: bool = False) -> Table:
+    """`binary` says that the values should be 0 and 1, which tells a row of column numbers from a row of data.
+
+    With `fractions` they need not be whole, and may be NaN.
+    """
     lines = _content(source)
     if binary and _is_bits(_typical(lines).text):
         lines = [Line(number, " ".join(text.strip()) if _is_bits(text) else text) for number, text in lines]
@@ -69,14 +80,15 @@ def read_table(source: Source, *, binary: bool) -> Table:
             hint = header_hint(rows) if row is rows[1] else ""
             raise row.error(f"this row has {len(cells)} values, but line {rows[0].number} has {width}{hint}")
         try:
-            values.append(_whole_numbers(cells[labelled:]))
+            values.append(_numbers(cells[labelled:], fractions))
         except InputError as error:
             raise row.error(f"{error}{header_hint(rows) if row is rows[0] else ''}") from None
     return Table(np.stack(values), rows)
 
 
-def header_hint(rows: list[Line]) -> str:
-    return f". If line {rows[0].number} is a header, give --skip-lines {rows[0].number}" if len(rows) > 1 else ""
+def header_hint(rows: Sequence[Line]) -> str:
+    first = rows[0].number
+    return f". If line {first} is a header, give {option('skip_lines', first)}" if len(rows) > 1 else ""
 
 
 def _content(source: Source) -> list[Line]:
@@ -155,23 +167,27 @@ def _are_labels(column: list[str], header: list[str], width: int, binary: bool) 
     return width > 1 and binary and _counts(column, least=2)
 
 
-def _whole_numbers(cells: list[str]) -> NDArray[np.integer]:
+def _numbers(cells: list[str], fractions: bool) -> NDArray[Any]:
     joined = "".join(cells)
     if len(joined) == len(cells) and joined.isascii() and joined.isdigit() and "" not in cells:
         return np.frombuffer(joined.encode(), np.uint8) - np.uint8(ord("0"))
-    meaning = {cell: _whole_number(cell) for cell in dict.fromkeys(cells)}
+    meaning = {cell: _number(cell, fractions) for cell in dict.fromkeys(cells)}
     if any(cell.isdigit() for cell in meaning) and (grouped := next(filter(_MAYBE_THOUSANDS.fullmatch, meaning), None)):
         raise InputError(f"{grouped} may have decimals or a thousands separator; write it with neither")
+    if not all(isinstance(number, int) for number in meaning.values()):
+        return np.fromiter(map(meaning.__getitem__, cells), np.float64, len(cells))
     values = np.fromiter(map(meaning.__getitem__, cells), np.int64, len(cells))
     return values.astype(np.uint8) if values.min() >= 0 and values.max() <= 255 else values
 
 
-def _whole_number(cell: str) -> int:
+def _number(cell: str, fractions: bool) -> float:
     if not cell:
         raise InputError("a cell is empty")
-    if not _NUMBER.fullmatch(cell):
+    if not _NUMBER.fullmatch(cell) and not (fractions and cell.lower() in ("nan", "inf", "-inf")):
         raise InputError(f"{cell!r:.40} is not a number")
     number = float(_WORDS.get(cell.lower(), cell.replace(",", ".")))
-    if not number.is_integer() or abs(number) >= _LARGEST:
+    if number.is_integer() and abs(number) < _LARGEST:
+        return int(number)
+    if not fractions:
         raise InputError(f"{cell:.40} is not a whole number within ±2^53")
-    return int(number)
+    return number

@@ -1,0 +1,82 @@
+"""Polygons in GeoJSON: a geometry, a feature, or a collection of either."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from typing import Any
+
+from tiltdrain.formats.boards import json_board
+from tiltdrain.formats.boards.format import ORIGIN, Format
+from tiltdrain.formats.boards.marks import joined
+from tiltdrain.formats.boards.polygon_lists import MAX_NESTING, board_from_polygons, polygons_of
+from tiltdrain.formats.boards.source import Source
+from tiltdrain.formats.json_input import list_under
+from tiltdrain.formats.text_input import MAX_STRUCTURED_BYTES
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError
+
+_MEMBERS = {"FeatureCollection": "features", "GeometryCollection": "geometries"}
+_WITHOUT_AREA = ("Point", "MultiPoint", "LineString", "MultiLineString")
+_TYPES = {name.lower(): name for name in ("Polygon", "MultiPolygon", "Feature", *_MEMBERS, *_WITHOUT_AREA)}
+
+
+def recognises(source: Source) -> bool:
+    return re.match(r"\s*+\{", source.text) is not None and '"type"' in source.text
+
+
+def read(source: Source) -> Board:
+    return json_board.read_with(board_from_object, source)
+
+
+def board_from_object(data: Mapping[str, Any], source: Source) -> Board:
+    """Any JSON object. A JSON board stays one, whatever further keys it has."""
+    if "type" not in data or "rows" in data or "boundary" in data:
+        return json_board.board_from_json(data, source)
+    polygons, others = [], set()
+    for kind, coordinates in _geometries(data, depth=0):
+        if kind == "Polygon":
+            polygons.append(_rings(coordinates))
+        elif kind == "MultiPolygon":
+            polygons.extend(map(_rings, coordinates))
+        elif coordinates:
+            others.add(kind)
+    if others and not any(polygons):
+        raise InputError(f"a board needs a Polygon or MultiPolygon, but there is only {joined(sorted(others))}")
+    if others:
+        source.warn(f"only polygons are read; each {joined(sorted(others))} was ignored")
+    return board_from_polygons(polygons, source)
+
+
+def _geometries(item: Any, depth: int) -> Iterator[tuple[str, list[Any]]]:
+    if depth > MAX_NESTING:
+        raise InputError("the collections are nested too deeply")
+    if not isinstance(item, Mapping) or not isinstance(item.get("type"), str):
+        raise InputError(f'each GeoJSON feature and geometry is an object with a "type", not {item!r:.60}')
+    kind = _TYPES.get(item["type"].lower())
+    if kind is None:
+        raise InputError(f"{item['type']!r:.40} is no type of GeoJSON")
+    key = "geometry" if kind == "Feature" else _MEMBERS.get(kind, "coordinates")
+    if key not in item:
+        raise InputError(f'a {kind} needs "{key}"')
+    if key == "coordinates":
+        yield kind, list_under(item, key)
+        return
+    for member in [item[key]] if kind == "Feature" else list_under(item, key):
+        if member is not None:  # a feature without a place
+            yield from _geometries(member, depth + 1)
+
+
+def _rings(polygon: Any) -> list[list[Any]]:
+    if not isinstance(polygon, list | tuple) or not all(isinstance(ring, list | tuple) for ring in polygon):
+        raise InputError(f"the coordinates of a polygon are a list of rings, not {polygon!r:.60}")
+    # A third number is a height, which a floor plan may have.
+    return [[at[:2] if isinstance(at, list | tuple) and len(at) > 2 else at for at in ring] for ring in polygon if ring]
+
+
+def encode(board: Board) -> bytes:
+    polygons = polygons_of(board)
+    kind, coordinates = ("Polygon", polygons[0]) if len(polygons) == 1 else ("MultiPolygon", polygons)
+    return (json.dumps({"type": kind, "coordinates": coordinates}) + "\n").encode()
+
+
+FORMATS = [Format("geojson", read, recognises, encode, (".geojson",), (ORIGIN,), limit=MAX_STRUCTURED_BYTES)]

@@ -1,0 +1,48 @@
+"""The image formats: light is free, dark is wall, red is a sink."""
+
+import io
+from functools import partial
+
+from tiltdrain.formats.boards.format import MARK_OPTIONS, SINKS, Format
+from tiltdrain.formats.boards.images.cells import board_from_picture
+from tiltdrain.formats.boards.images.decoding import decoded, recognises
+from tiltdrain.formats.boards.source import Source
+from tiltdrain.tilt.board import Board, grids_of
+from tiltdrain.tilt.errors import InputError
+
+_SAVE_OPTIONS: dict[str, dict[str, object]] = {"WEBP": {"lossless": True}, "TIFF": {"compression": "packbits"}}
+
+
+def read(source: Source) -> Board:
+    return board_from_picture(decoded(source), source)
+
+
+def encode(board: Board, kind: str) -> bytes:
+    """One image pixel for each cell. `kind` is Pillow's name for the format, or PGM or PBM."""
+    from PIL import Image
+
+    image = Image.fromarray(board.free)
+    if kind == "PGM":
+        image = image.convert("L")
+    elif kind != "PBM":
+        image = image.convert("RGB")
+        image.paste("red", mask=Image.fromarray(grids_of(board).sink))
+    stream = io.BytesIO()
+    try:
+        image.save(stream, "PPM" if kind in ("PGM", "PBM") else kind, **_SAVE_OPTIONS.get(kind, {}))
+    except Exception as error:  # each encoder has its own limit on a side, and its own way to say so
+        raise InputError(f"{kind} cannot hold {board.width} × {board.height} pixels: {error}") from None
+    return stream.getvalue()
+
+
+def _format(kind: str, *other_extensions: str, holds: tuple[str, ...] = (SINKS,)) -> Format:
+    name, options = kind.lower(), ("threshold", "invert", "cell_size", *MARK_OPTIONS)
+    return Format(name, read, recognises, partial(encode, kind=kind), (f".{name}", *other_extensions), holds, options)
+
+
+FORMATS = [
+    *map(_format, ("PNG", "BMP", "GIF", "WEBP", "PPM")),
+    _format("TIFF", ".tif"),
+    _format("PGM", holds=()),
+    _format("PBM", holds=()),
+]

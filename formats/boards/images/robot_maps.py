@@ -1,0 +1,124 @@
+"""A robot's occupancy map, as ROS saves it: a YAML file that names an image and says how to read it."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tiltdrain.formats.boards.format import MARK_OPTIONS, Format
+from tiltdrain.formats.boards.images.cells import board_from_picture
+from tiltdrain.formats.boards.images.decoding import Picture, decoded
+from tiltdrain.formats.boards.images.doubts import ROBOT_FREE, ROBOT_UNEXPLORED
+from tiltdrain.formats.boards.marks import number_in, proposed
+from tiltdrain.formats.boards.source import Source
+from tiltdrain.formats.text_input import naming
+from tiltdrain.tilt.board import Board, Mask
+from tiltdrain.tilt.errors import InputError, TooLargeError
+
+MAX_YAML_BYTES = 2**16
+_USUAL_THRESHOLDS = {"free_thresh": 0.196, "occupied_thresh": 0.65}
+_MODES = ("trinary", "scale", "raw")
+
+
+def recognises(source: Source) -> bool:
+    keys = set(re.findall(r"""(?:^|[{,])[ \t]*+["']?(\w++)["']?[ \t]*+:""", source.text[:10_000], re.MULTILINE))
+    is_map = "free_thresh" in keys or ("image" in keys and not keys.isdisjoint(("resolution", "negate")))
+    return is_map and keys.isdisjoint(("rows", "boundary", "type"))
+
+
+def read(source: Source) -> Board:
+    entries = _entries(source.text)
+    if not (name := _word(entries, "image", "")):
+        raise InputError("a robot's map needs the entry image, with the name of its image file")
+    mode, negate = _word(entries, "mode", "trinary").lower(), number_in(_word(entries, "negate", "0"))
+    if mode not in _MODES:
+        raise InputError(f"mode must be one of {', '.join(_MODES)}, not {mode!r:.40}")
+    if negate not in (0, 1):
+        raise InputError("negate must be 0, 1, true or false")
+    free_below, occupied_above = (_threshold(entries, key, source) for key in _USUAL_THRESHOLDS)
+
+    content = _image(name, source)
+    with naming(f"its image {name!r:.200}"):
+        picture = decoded(replace(source, data=content), on_paper=False)
+
+    shades = np.arange(3 * 255 + 1) / 3  # by the sum of the three channels
+    shades = 255 - shades if negate else shades
+    occupancy = shades / 100 if mode == "raw" else (255 - shades) / 255
+    is_occupied = (occupancy > occupied_above) & (occupancy <= 1)
+    is_empty = (occupancy == 0) | ((occupancy < free_below) & ~is_occupied)
+
+    def is_unexplored(picture: Picture) -> Mask:
+        known: Mask = (is_empty | is_occupied)[_channel_sums(picture)]
+        return ~known if picture.opaque is None else ~(known & picture.opaque)
+
+    def is_free(picture: Picture) -> Mask:
+        sums = _channel_sums(picture)
+        free: Mask = is_empty[sums] if picture.opaque is None else is_empty[sums] & picture.opaque
+        if mode == "trinary" and not negate and (free & (sums == 3 * ROBOT_UNEXPLORED)).any():
+            source.warn(
+                f"by its free_thresh of {free_below:g}, the grey {ROBOT_UNEXPLORED} of unexplored cells is free; "
+                f"to make them walls, give {proposed('free', str(ROBOT_FREE))}"
+            )
+        return free
+
+    return board_from_picture(picture, source, is_free, is_unexplored)
+
+
+def _channel_sums(picture: Picture) -> NDArray[np.uint16]:
+    return picture.grey.astype(np.uint16) * 3 if picture.colours is None else picture.colours.sum(2, np.uint16)
+
+
+def _image(name: str, source: Source) -> bytes:
+    if source.image is not None:
+        return source.image
+    if source.read_beside is None:
+        raise InputError(f"this robot's map needs its image {name!r:.80}; give that file's content along, as image")
+    return source.read_beside(name)
+
+
+def image_named_in(source: Source) -> str | None:
+    """The entry of a robot's map. None for a file that is no such map."""
+    try:
+        return (_word(_entries(source.text), "image", "") or None) if recognises(source) else None
+    except InputError:
+        return None
+
+
+def _entries(text: str) -> Mapping[str, Any]:
+    import yaml
+
+    if len(text) > MAX_YAML_BYTES:
+        raise TooLargeError(f"the YAML file of a map is larger than the limit of {MAX_YAML_BYTES // 2**10} KiB")
+    try:
+        # This loader gives nothing but strings, lists and dicts, and merges none of them.
+        entries = yaml.load(text.replace("\t", " "), yaml.BaseLoader)
+    except yaml.MarkedYAMLError as error:
+        line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
+        raise InputError(f"{line}not valid YAML: {error.problem}") from None
+    except (yaml.YAMLError, RecursionError, ValueError, OverflowError):
+        raise InputError("not valid YAML: it has a character that YAML forbids, or is nested too deeply") from None
+    if not isinstance(entries, dict):
+        raise InputError("a robot's map has entries such as `image: map.pgm`, one on each line")
+    return entries
+
+
+def _word(entries: Mapping[str, Any], key: str, default: str) -> str:
+    if not isinstance(value := entries.get(key, default), str):
+        raise InputError(f"{key} must be a single value")
+    return value
+
+
+def _threshold(entries: Mapping[str, Any], key: str, source: Source) -> float:
+    if key == "free_thresh" and key not in entries:
+        source.warn(f"there is no {key}; the usual {_USUAL_THRESHOLDS[key]} is taken")
+    word = _word(entries, key, str(_USUAL_THRESHOLDS[key]))
+    if (number := number_in(word)) is None or not 0 <= number <= 1:
+        raise InputError(f"{key} must be a number from 0 to 1, not {word!r:.40}")
+    return number
+
+
+_OPTIONS = ("skip_lines", "cell_size", "image", *MARK_OPTIONS)
+FORMATS = [Format("ros", read, recognises, extensions=(".yaml", ".yml"), options=_OPTIONS, limit=MAX_YAML_BYTES)]

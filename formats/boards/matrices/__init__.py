@@ -1,0 +1,1 @@
+"""Boards as matrices of numbers, in text and in the files of numpy and MATLAB."""

@@ -1,0 +1,67 @@
+"""Matrices in text, with the values apart by spaces, commas or tabs."""
+
+from functools import partial
+
+import numpy as np
+
+from tiltdrain.formats.boards import marked_text
+from tiltdrain.formats.boards.character_grids import as_lines, painted
+from tiltdrain.formats.boards.format import Format
+from tiltdrain.formats.boards.marks import number_in
+from tiltdrain.formats.boards.matrices import number_tables
+from tiltdrain.formats.boards.matrices.values import OPTIONS, board_from_matrix
+from tiltdrain.formats.boards.source import Source
+from tiltdrain.formats.boards.text_board import is_formula
+from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.errors import InputError, TooLargeError
+
+
+def recognises(source: Source) -> bool:
+    return number_tables.recognises(source.lines) and not is_formula(source)
+
+
+def read(source: Source) -> Board:
+    """Rows that start with a digit may also be a grid of symbols, such as the 00.0 of an ice puzzle."""
+    if any(number_in(value) is None for value in source.marks.values):
+        return marked_text.read(source)
+    try:
+        values, rows = _table(source)
+    except TooLargeError:
+        raise
+    except InputError as error:
+        if source.marks and not number_tables.is_full_of_numbers(source.lines):
+            return marked_text.read(source)
+        raise InputError(f"{error}{'' if source.marks else marked_text.advice(source, '01')}") from None
+    if values.shape[1] == 1 and len({len(row.text.strip()) for row in rows}) == 1 and len(rows[0].text.strip()) > 1:
+        if source.marks and all(len(value) == 1 for value in source.marks.values):
+            return marked_text.read(source)
+        if not source.marks and values.max() > 1 and (values != 255).all():
+            raise rows[0].error(f"the rows are not made of 0 and 1{marked_text.advice(source, '01')}")
+    return board_from_matrix(values, source, rows)
+
+
+def _table(source: Source) -> number_tables.Table:
+    table = number_tables.read_table(source, binary=True, fractions=bool(source.marks))
+    if source.marks and table.values.max() >= 3:
+        # Among such values, a first row that counts 0, 1, 2, 3 is a header only if it counts past them.
+        try:
+            whole = number_tables.read_table(source, binary=False, fractions=True)
+        except InputError:
+            return table
+        if whole.values.shape[1] == table.values.shape[1] and whole.values[0].max() <= table.values.max() < 10:
+            return whole
+    return table
+
+
+def encode(board: Board, separator: str) -> bytes:
+    codes = np.full((board.height, 2 * board.width - 1), ord(separator), np.uint8)
+    codes[:, ::2] = painted("0", (board.free, "1"))
+    return as_lines(codes)
+
+
+_OPTIONS = ("skip_lines", *OPTIONS)
+FORMATS = [
+    Format("matrix", read, recognises, partial(encode, separator=" "), options=_OPTIONS),
+    Format("csv", read, None, partial(encode, separator=","), (".csv",), options=_OPTIONS),
+    Format("tsv", read, None, partial(encode, separator="\t"), (".tsv",), options=_OPTIONS),
+]

@@ -1,0 +1,1 @@
+"""Micromouse mazes: square cells with thin walls between them."""
