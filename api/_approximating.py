@@ -1,13 +1,17 @@
 """The arborescence approximation for scaled boards."""
 
+from __future__ import annotations
+
 import time
 
 from tiltdrain.approx.arborescence import inverse_edges
 from tiltdrain.approx.gadgets import Turn, gadget_obstacles, gadget_walls
 from tiltdrain.approx.thin_walls import reconnected, without_needless
+from tiltdrain.solver.constraints import Constraints
+from tiltdrain.solver.provenance import provenance_of
 from tiltdrain.tilt.board import Board, Pixel, Wall, require_scale, require_sink
 from tiltdrain.tilt.cells import pixels_at
-from tiltdrain.tilt.errors import InputError, TooLargeError, require_kind
+from tiltdrain.tilt.errors import InputError, TooLargeError, option, require_kind
 from tiltdrain.tilt.model_names import acts_like_full_tilt
 from tiltdrain.tilt.results import Solution
 from tiltdrain.tilt.segment_graph import large_segments
@@ -24,11 +28,24 @@ def approximate(
     model: str = "FT",
     fill: bool = False,
 ) -> Solution:
-    """Make `board.scaled(scale)` drain (or fill), with at most 4 times the fewest obstacles at scale 3 and 6 times
-    above. At scale 2 it places thin `walls` instead. Every region needs a sink.
+    """Make `board.scaled(scale)` drain, fast and within a fixed ratio of the fewest obstacles.
 
-    `connected` keeps each region in one piece, which adds 1 to the ratio. `improve` then removes and moves what it
-    can, by a search that `seed` steers. The result has the arborescence's `weight`, and half of it as `lower_bound`.
+    The ratio is 4 at scale 3, and 6 above. At scale 2 it places thin walls in place of obstacles.
+
+    Args:
+        board: The unscaled board. Every region needs a sink.
+        scale: Each pixel becomes this many pixels wide and high; 2 or more.
+        connected: Keep each region in one piece, which adds 1 to the ratio.
+        improve: Then remove and move obstacles for as long as the board still drains.
+        seed: Steers the search of `improve`.
+        model: The name of a model.
+        fill: Make the board fill from its marked pixels, in place of draining to them.
+
+    Returns:
+        A `Solution` in scaled coordinates, with the arborescence's `weight`, and half of that as `lower_bound`.
+
+    Raises:
+        InputError: The scale is below 2, a region has no sink, or `improve` needs more pixels than a grid may have.
     """
     require_kind(board, Board)
     started = time.perf_counter()
@@ -42,17 +59,18 @@ def approximate(
         walls = gadget_walls(turns)
         # Only a gadget on a sink can complete a cut through a region.
         if connected and not set(board.sinks).isdisjoint(turn.pixel for turn in turns):
-            walls = reconnected(_scaled(board, scale, "--connected at scale 2"), walls)
+            walls = reconnected(_scaled(board, scale, f"{option('connected')} at scale 2"), walls)
         if improve:
-            walls = without_needless(_scaled(board, scale, "--improve"), walls)
+            walls = without_needless(_scaled(board, scale, option("improve")), walls)
     elif turns:
         obstacles = gadget_obstacles(turns, scale, connected=connected)
         if improve:
-            scaled = _scaled(board, scale, "--improve")
+            scaled = _scaled(board, scale, option("improve"))
             from tiltdrain.approx.improve import improve as improved
 
             obstacles = improved(scaled, obstacles, seed=seed, connected=connected)
     objective, lower_bound = len(obstacles) + len(walls), (len(turns) + 1) // 2
+    method = "approx+improve" if improve else "approx"
     return Solution(
         status="optimal" if objective == lower_bound else "feasible",
         objective=objective,
@@ -63,6 +81,9 @@ def approximate(
         weight=len(turns),
         runtime=time.perf_counter() - started,
         board=board,
+        provenance=provenance_of(
+            board, Constraints(connected=connected), backend=method, seed=seed, model=model, fill=fill
+        ),
     )
 
 
@@ -70,7 +91,7 @@ def _require_suitable(board: Board, scale: int) -> None:
     if isinstance(scale, int) and scale < 2:
         raise InputError(
             f"the approximation needs scale 2 or more, not {scale}: its turn gadgets stand inside an enlarged pixel. "
-            "Give --scale 3, or use solve for the board as it is"
+            f"Give {option('scale', 3)}, or use solve for the board as it is"
         )
     require_scale(scale)
     require_sink(board)
@@ -79,7 +100,7 @@ def _require_suitable(board: Board, scale: int) -> None:
         others = f" (and {len(sinkless) - 1:,} more)" if len(sinkless) > 1 else ""
         raise InputError(
             f"the region at {x},{y}{others} has no sink, and no turn gadget leads out of a region. "
-            "Remove such regions with --drop-sinkless, give each a sink, or use solve, which fills them"
+            f"Remove such regions with {option('drop_sinkless')}, give each a sink, or use solve, which fills them"
         )
 
 

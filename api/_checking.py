@@ -1,5 +1,7 @@
 """Whether a board drains, to which sinks, and the graphs that decide it."""
 
+from __future__ import annotations
+
 from typing import Any
 
 import numpy as np
@@ -18,19 +20,39 @@ from tiltdrain.tilt.trap_report import TrapReport
 
 
 def check(board: Board, *, model: str = "FT", fill: bool = False) -> CheckResult:
-    """Decide whether the board drains to its sinks or, with `fill`, fills from them.
+    """Decide whether the board drains to its sinks, or fills from them.
 
-    The result's `drainable` (or `fillable`) is the answer, and `traps` has an entry for each trap without a sink.
     It takes linear time on pixels, and O(n log n) on a boundary with n corners.
+
+    Args:
+        board: The board.
+        model: The name of a model, such as "FT", "S1" or "dual-FT".
+        fill: Ask whether it fills, with the marked pixels as sources.
+
+    Returns:
+        A `CheckResult`, which is true if the answer is yes. Its `traps` are those without a sink.
+
+    Raises:
+        InputError: The board has no sink, or the model is unknown.
     """
     require_kind(board, Board)
     return TrapReport(board, model, fill).result()
 
 
 def sinks(board: Board, *, anywhere: bool = False, model: str = "FT", fill: bool = False) -> SinksResult:
-    """Find a smallest subset of the board's sinks, or with `anywhere` of all its pixels, to which it drains.
+    """Find a smallest set of sinks to which the board drains.
 
-    If there is none, the result's `sinks` is None and its `traps` are those without a marked sink.
+    Args:
+        board: The board.
+        anywhere: Choose among all pixels. Otherwise the choice is among the marked ones.
+        model: The name of a model.
+        fill: Find sources from which it fills.
+
+    Returns:
+        A `SinksResult`. If the marked pixels do not suffice, it is false, and its `traps` are those without one.
+
+    Raises:
+        InputError: The model is unknown, or no pixel is marked and `anywhere` is not set.
     """
     require_kind(board, Board)
     model = canonical_model(model)
@@ -43,10 +65,19 @@ def sinks(board: Board, *, anywhere: bool = False, model: str = "FT", fill: bool
 
 
 def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> Any:
-    """The "full", "small" or "large" tilt graph as a `networkx.DiGraph`.
+    """Build a tilt graph, in which an edge is one tilt of a lone particle.
 
-    Nodes are pixels (x, y) with the attribute `sink`; an edge is one tilt of a lone particle. The `extended` graph
-    adds the node "root", an edge to it from each sink, and the inverse edges. Those have `weight` 1, all others 0.
+    Args:
+        board: The board.
+        kind: "full", "small" or "large".
+        extended: Add the node "root", an edge to it from each sink, and the inverse edges. Inverse edges have
+            `weight` 1, and all others 0.
+
+    Returns:
+        A `networkx.DiGraph` whose nodes are pixels (x, y) with the attribute `sink`.
+
+    Raises:
+        InputError: The kind is unknown, the graph is too large, or the extended graph lacks a sink.
     """
     require_kind(board, Board)
     if extended:
@@ -55,7 +86,17 @@ def tilt_graph(board: Board, kind: str = "full", *, extended: bool = False) -> A
 
 
 def drop_sinkless(board: Board) -> Board:
-    """The board without its regions that hold no sink. Coordinates stay as they are."""
+    """Remove the regions that hold no sink.
+
+    Args:
+        board: The board.
+
+    Returns:
+        The board without those regions. Coordinates stay as they are.
+
+    Raises:
+        InputError: The board has no sink at all.
+    """
     require_kind(board, Board)
     require_sink(board)
     kept = polygon_without_sinkless(board) if isinstance(board, PolygonBoard) else without_sinkless(board)

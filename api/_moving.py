@@ -1,5 +1,7 @@
 """Moving particles: simulating moves, planning them, and asking what they can reach."""
 
+from __future__ import annotations
+
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
@@ -11,7 +13,7 @@ from tiltdrain._checking import check
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, animation_format, require_frames
 from tiltdrain.tilt.board import Board, Mask, grids_of, require_sink
-from tiltdrain.tilt.errors import InputError, require_kind
+from tiltdrain.tilt.errors import InputError, option, require_kind
 from tiltdrain.tilt.model_names import canonical_model, draining_model
 from tiltdrain.tilt.moving.models import Finding, Model
 from tiltdrain.tilt.moving.move_text import letters, parse_moves
@@ -34,11 +36,23 @@ def simulate(
     manual: bool = False,
     start: Literal["particles", "full", "empty"] | None = None,
 ) -> Simulation:
-    """Play moves such as "LURD", "R3", "(LU)10" or "L[2,5]" on a board, or play a plan. The default model is FT.
+    """Play moves such as "LURD", "R3", "(LU)10" or "L[2,5]" on a board, or play a plan.
 
-    Sinks, or with `fill` sources, act before the first move and after each one; with `manual`, only at "S[x,y]".
-    The run starts from the board's particles. If it has none, or for a plan, it starts from the full board when
-    draining and from the empty one when filling. `start` overrides that.
+    Args:
+        subject: A board, or a plan, which brings its own board, moves, model and goal.
+        moves: The moves to play on a board.
+        model: The name of a model. The default is the plan's, or "FT".
+        fill: Treat the marked pixels as sources, and not as sinks.
+        manual: Let a sink or source act only where the moves say "S[x,y]". Otherwise each acts before the first move
+            and after every move.
+        start: "particles" for the board's own, "full" or "empty". The default is the board's particles. If it has
+            none, or for a plan, it is the full board when draining and the empty one when filling.
+
+    Returns:
+        A `Simulation`, with the particles before and after the moves.
+
+    Raises:
+        InputError: The moves cannot be read or do not suit the model, the plan has none, or the board is too large.
     """
     require_kind(subject, Board, Plan)
     if isinstance(subject, Plan):
@@ -47,7 +61,7 @@ def simulate(
         if subject.moves is None:
             raise InputError(f"this plan has no moves: its status is {subject.status}")
         if fill and subject.goal != "fill":
-            raise InputError("this plan drains the board; make one with --fill to fill it")
+            raise InputError(f"this plan drains the board; make one with {option('fill', True)} to fill it")
         moves, model, fill = subject.moves, model or subject.model, subject.goal == "fill"
         board, start = _built(subject), start or ("empty" if fill else "full")
     elif moves is None:
@@ -83,9 +97,19 @@ def animate(
     format: str | None = None,
     frames: int = DEFAULT_FRAMES,
 ) -> bytes:
-    """Make a GIF or an animated SVG of a simulation or a plan, write it to `path` if one is given, and return it.
+    """Make a GIF or an animated SVG of a simulation or a plan.
 
-    A run with more states than `frames` is shown at evenly spaced moves, the first and the last state among them.
+    Args:
+        subject: The simulation or the plan.
+        path: A file to write it to as well.
+        format: "gif" or "svg". The default follows the extension of `path`.
+        frames: The most states to show. A longer run is shown at evenly spaced moves, from its first state to its last.
+
+    Returns:
+        The bytes of the file.
+
+    Raises:
+        InputError: The format is unknown, the file cannot be written, or the plan has no moves.
     """
     from tiltdrain.formats.pictures import animation
 
@@ -110,10 +134,24 @@ def plan(
     time_limit: float | None = DEFAULT_SECONDS,
     memory_limit: float | None = DEFAULT_MEGABYTES,
 ) -> Plan:
-    """Find a short sequence of moves that empties the full board or, with `fill`, fills the empty one.
+    """Find a short sequence of moves that empties the full board or fills the empty one.
 
-    Given a solution, plan for its board with its obstacles in place. With `shortest`, go on to search for a shortest
-    plan, which is for small boards. The limits are in seconds and MB. Every plan is replayed before it is returned.
+    Every plan is replayed before it is returned.
+
+    Args:
+        subject: A board, or a solution, which stands for its board with its obstacles in place.
+        fill: Fill the board from its marked pixels, in place of draining it to them.
+        model: The name of a model.
+        shortest: Go on to search for a shortest plan. That is for small boards.
+        seed: Steers the search's random choices.
+        time_limit: Seconds, or None for no limit.
+        memory_limit: MB for the search's states, or None for no limit.
+
+    Returns:
+        A `Plan`. If the board does not drain or fill, or a limit came first, its `status` says so.
+
+    Raises:
+        InputError: The board has no sink or is too large, the solution has no placement, or an option is wrong.
     """
     require_kind(subject, Board, Solution)
     limits = Limits(time_limit, memory_limit)
@@ -169,12 +207,27 @@ def reach(
     time_limit: float | None = DEFAULT_SECONDS,
     memory_limit: float | None = DEFAULT_MEGABYTES,
 ) -> ReachResult:
-    """Answer one question about the board's particles, with a witness, within limits in seconds and MB.
+    """Answer one question about the board's particles, and give the moves that show the answer.
 
-    `occupy`, `vacate`: can moves alone put a particle on this pixel, or leave it free?
-    `minimal`, `maximal`: is it impossible to lose a particle to a sink, or to gain one from a source?
-    `cover`: can the sources fill all these pixels at once? They act when asked to, or after each move if `always_on`.
-    No particle may rest on or slide across a pixel of `avoid`.
+    Args:
+        board: The board, with its particles.
+        occupy: Ask whether moves alone can bring a particle to rest on this pixel.
+        vacate: Ask whether moves alone can leave this pixel free.
+        minimal: Ask whether it is impossible to lose a particle to a sink.
+        maximal: Ask whether it is impossible to gain a particle from a source.
+        cover: Ask whether the sources can fill all these pixels at once.
+        avoid: Pixels that no particle may rest on or slide across.
+        always_on: For `cover`, the sources act after every move. Otherwise they act only when asked to.
+        model: The name of a model.
+        time_limit: Seconds, or None for no limit.
+        memory_limit: MB for the search's states, or None for no limit.
+
+    Returns:
+        A `ReachResult`, whose `answer` is None if a limit came first.
+
+    Raises:
+        InputError: Not exactly one question is asked, a pixel is not on the board, a needed sink is missing, or the
+            board is too large.
     """
     require_kind(board, Board)
     given: dict[Question, bool] = {
@@ -186,9 +239,12 @@ def reach(
     }
     asked = [question for question, is_given in given.items() if is_given]
     if len(asked) != 1:
-        raise InputError("ask exactly one question: --occupy, --vacate, --minimal, --maximal or --cover")
+        *others, last = map(option, given)
+        raise InputError(f"ask exactly one question: {', '.join(others)} or {last}")
     if always_on and cover is None:
-        raise InputError("--always-on is about the sources of --cover, and means nothing without it")
+        raise InputError(
+            f"{option('always_on')} is about the sources of {option('cover')}, and means nothing without it"
+        )
     name, limits, tracks = canonical_model(model), Limits(time_limit, memory_limit), Tracks(board)
     if occupy is None and vacate is None:
         require_sink(board)

@@ -31,7 +31,7 @@ class InverseEdges(NamedTuple):
     horizontal: NDArray[np.bool_]
 
 
-def inverse_edges(graph: SegmentGraph) -> InverseEdges:
+def inverse_edges(graph: SegmentGraph, *, always_compiled: bool = False) -> InverseEdges:
     """The inverse edges of a minimum arborescence. Every region must hold a sink."""
     heads = graph.heads_with_root()
     root, stuck = len(heads), ~reaches_root(heads)
@@ -40,7 +40,7 @@ def inverse_edges(graph: SegmentGraph) -> InverseEdges:
     one_of_each_trap = least_of_each(trap_labels(heads), np.arange(root), root + 1)
     starts = np.sort(one_of_each_trap[one_of_each_trap >= 0])
     offsets, arcs = _arcs(graph, stuck)
-    turn_to = _turns(starts, offsets, arcs, stuck)
+    turn_to = _turns(starts, offsets, arcs, stuck, always_compiled or int(stuck.sum()) >= COMPILE_FROM)
 
     turning = np.flatnonzero(turn_to >= 0)
     onto, cells = turn_to[turning], np.empty(len(turning), np.int64)
@@ -67,13 +67,12 @@ def _arcs(graph: SegmentGraph, stuck: NDArray[np.bool_]) -> tuple[NDArray[np.int
     return by_tail.indptr, by_tail.data
 
 
-def _turns(starts: Ints, offsets: Any, arcs: Any, stuck: NDArray[np.bool_]) -> NDArray[np.int32]:
+def _turns(starts: Ints, offsets: Any, arcs: Any, stuck: NDArray[np.bool_], large: bool) -> NDArray[np.int32]:
     """For each segment, the node onto which it turns, or -1."""
     nodes = len(stuck) + 1
     place = np.append(np.where(stuck, np.int32(_UNSEEN), np.int32(_DRAINS)), np.int32(_DRAINS))
     payment, last_into = np.zeros(nodes, np.int32), np.full(nodes, -1, np.int32)
     kept = (last_into, *np.zeros((3, 2 * nodes), np.int64))  # a node joins the path once, and is merged once
-    large = int(stuck.sum()) >= COMPILE_FROM
     _run(_search, large, starts, offsets, arcs, offsets[:-1].copy(), place, payment, *kept)
     turn_to, entered = np.full(nodes, -1, np.int32), np.append(~stuck, True) & (last_into >= 0)
     _run(_attach, large, np.flatnonzero(entered), np.zeros(nodes, np.bool_), turn_to, *kept)

@@ -6,7 +6,7 @@ import numpy as np
 
 from tiltdrain.tilt.board import Board, Pixel, Wall, grids_of
 from tiltdrain.tilt.cells import index_of, pixels_at
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, option
 from tiltdrain.tilt.regions import label_regions
 from tiltdrain.tilt.segments import find_segments, segment_heads
 from tiltdrain.tilt.traps import draining_order, trap_cells
@@ -82,7 +82,7 @@ def reconnected(board: Board, walls: list[Wall]) -> list[Wall]:
             x, y = splitting[0][0]
             raise InputError(
                 f"at scale 2, no thin walls were found that keep the region at {x // 2},{y // 2} in one piece; "
-                "use --scale 3 or more, where --connected always succeeds"
+                f"use {option('scale', 3)} or more, where {option('connected')} always succeeds"
             )
 
 

@@ -19,7 +19,7 @@ COMMANDS = (
     *("info", "convert", "draw", "graph", "generate"),
     *("reduce", "decode", "encode"),
     *("plan", "simulate", "reach"),
-    *("bench", "serve"),
+    *("bench", "serve", "compile"),
 )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Board, Pixel, grids_of
+from tiltdrain.tilt.display import abridged
 from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.polygons.outline import Outline
 from tiltdrain.tilt.polygons.regions import boundary_regions
@@ -17,7 +18,21 @@ from tiltdrain.tilt.segments import links
 
 @dataclass(frozen=True, kw_only=True)
 class BoardInfo:
-    """`corners` are those of the boundary, thin walls included. A board is `thin` if it has no open 2 × 2 square."""
+    """A board in figures, as `info` gives them.
+
+    Attributes:
+        width: The number of columns of its grid.
+        height: The number of rows.
+        origin: The coordinates of the top left cell.
+        pixels: The number of free cells.
+        regions: The number of connected parts.
+        corners: The number of corners of the boundary, thin walls included.
+        thin: Whether it has no open 2 × 2 square.
+        sinks: The marked pixels.
+        thin_walls: The number of thin walls.
+        particles: The number of particles.
+        obstacles: The number of placed obstacles.
+    """
 
     width: int
     height: int
@@ -31,7 +46,11 @@ class BoardInfo:
     particles: int = 0
     obstacles: int = 0
 
+    def __repr__(self) -> str:
+        return f"BoardInfo({', '.join(f'{name}={abridged(value)}' for name, value in vars(self).items())})"
+
     def to_json(self) -> dict[str, Any]:
+        """The object that `info --json` prints."""
         return {"version": RESULT_VERSION, **asdict(self)}
 
 

@@ -8,7 +8,7 @@ from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Board, Pixel, grids_of
 from tiltdrain.tilt.cells import pixels_at
-from tiltdrain.tilt.display import Displayable
+from tiltdrain.tilt.display import Displayable, abridged
 from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.polygons.regions import boundary_regions
 from tiltdrain.tilt.polygons.sweep import Ints
@@ -20,7 +20,15 @@ from tiltdrain.tilt.traps import least_of_each, trap_cells, trap_labels
 
 @dataclass(frozen=True, kw_only=True)
 class SinksResult(Displayable):
-    """A smallest sufficient set of `sinks` (sources, when filling), or None and the `traps` that hold no marked one."""
+    """A smallest sufficient set of sinks, or of sources. It is true exactly if there is one.
+
+    Attributes:
+        sinks: The set, or None if the marked pixels do not suffice.
+        traps: If they do not, the traps that hold none of them.
+        goal: What was asked: "drain" or "fill".
+        model: The name of the model.
+        board: The board that was asked about.
+    """
 
     sinks: list[Pixel] | None
     traps: list[Trap] = field(default_factory=list)
@@ -31,7 +39,14 @@ class SinksResult(Displayable):
     def __bool__(self) -> bool:
         return self.sinks is not None
 
+    def __repr__(self) -> str:
+        found = (
+            f"none, traps: {len(self.traps)}" if self.sinks is None else f"{len(self.sinks)}, at {abridged(self.sinks)}"
+        )
+        return f"<SinksResult to {self.goal} in {self.model}: {found}>"
+
     def to_json(self) -> dict[str, Any]:
+        """The object that `sinks --json` prints."""
         return {
             "version": RESULT_VERSION,
             "sinks": None if self.sinks is None else [list(pixel) for pixel in self.sinks],

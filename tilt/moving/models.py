@@ -25,9 +25,13 @@ Move: TypeAlias = Callable[[Configuration], Iterable[Pixel]]
 
 @dataclass(frozen=True, kw_only=True)
 class Finding:
-    """Whether a model has a property on a board; `holds` is None if a limit came first.
+    """Whether a model has a property on a board. As a truth value it is that, and raises ValueError if undecided.
 
-    If it does not hold, `reason` says what goes wrong with `move` on `configurations`: the counterexample.
+    Attributes:
+        holds: True or False, or None if a limit came first.
+        reason: What goes wrong, or which limit it was.
+        move: The move of the counterexample.
+        configurations: The configurations of the counterexample.
     """
 
     holds: bool | None
@@ -43,9 +47,11 @@ class Finding:
 
 @dataclass(frozen=True)
 class Model:
-    """A set of moves. `moves(board)` gives them by name, each a function from a frozenset of pixels to pixels.
+    """A set of moves. The questions about a model try every configuration of one board, of at most 12 pixels.
 
-    The questions about a model try every configuration of one board, which may have 12 pixels at most.
+    Attributes:
+        name: What messages call it.
+        moves: A function that gives a board's moves by name. Each move maps a frozenset of pixels to pixels.
     """
 
     name: str
@@ -53,7 +59,17 @@ class Model:
 
     @staticmethod
     def named(name: str) -> Model:
-        """A built-in model: FT, S1, FT_I or S1_I, with dual- in front for the dual."""
+        """Get a built-in model.
+
+        Args:
+            name: FT, S1, FT_I or S1_I, with "dual-" in front for the dual.
+
+        Returns:
+            The `Model`.
+
+        Raises:
+            InputError: The name is unknown.
+        """
         return Model(canonical_model(name), partial(_built_in_moves, Motion.of(name)))
 
     def dual(self) -> Model:
@@ -70,17 +86,47 @@ class Model:
         return Model(self.name.removeprefix(DUAL) if self.name.startswith(DUAL) else DUAL + self.name, moves)
 
     def is_monotone(self, board: Board) -> Finding:
-        """Whether every move keeps a subset a subset."""
+        """Whether every move keeps a subset a subset.
+
+        Args:
+            board: The board to try it on.
+
+        Returns:
+            A `Finding`, with a counterexample if it is false.
+
+        Raises:
+            InputError: The board is too large, or a move leaves it.
+        """
         space = _Space(board)
         return space.judge(move_tables.monotony_flaws(space.tables(self), len(space.pixels)))
 
     def is_volume_preserving(self, board: Board) -> Finding:
-        """Whether every move keeps the number of particles."""
+        """Whether every move keeps the number of particles.
+
+        Args:
+            board: The board to try it on.
+
+        Returns:
+            A `Finding`, with a counterexample if it is false.
+
+        Raises:
+            InputError: The board is too large, or a move leaves it.
+        """
         space = _Space(board)
         return space.judge(move_tables.volume_flaws(space.tables(self), len(space.pixels)))
 
     def is_tilt_compatible(self, board: Board) -> Finding:
-        """Whether it is monotone and volume-preserving, and moves a particle to its segments' ends and only there."""
+        """Whether it is monotone and volume-preserving, and moves a particle to its segments' ends and only there.
+
+        Args:
+            board: The board to try it on.
+
+        Returns:
+            A `Finding`, with a counterexample if it is false.
+
+        Raises:
+            InputError: The board is too large, or a move leaves it.
+        """
         space = _Space(board)
         rests = Tracks(board).lone_moves(SLIDE).T.tolist()
         return space.judge(move_tables.compatibility_flaws(space.tables(self), rests))
@@ -96,7 +142,18 @@ class Model:
     ) -> Finding:
         """Whether each move of `other` equals one sequence of this model's moves, the same for all configurations.
 
-        With `singletons`, only lone particles count, and each may have its own sequence. Limits are in s and MB.
+        Args:
+            other: A model, or the name of a built-in one.
+            board: The board to try it on.
+            singletons: Ask only about lone particles, each of which may have a sequence of its own.
+            time_limit: Seconds, or None for no limit.
+            memory_limit: MB for the search's states, or None for no limit.
+
+        Returns:
+            A `Finding`, with a counterexample if it is false.
+
+        Raises:
+            InputError: The board is too large, or a move leaves it.
         """
         space, limits = _Space(board), Limits(time_limit, memory_limit)
         own, imitated = space.tables(self), space.tables(other if isinstance(other, Model) else Model.named(other))

@@ -7,6 +7,7 @@ from typing import Any, Literal
 import numpy as np
 
 from tiltdrain.tilt.board import Board, Pixel, Wall
+from tiltdrain.tilt.display import abridged
 from tiltdrain.tilt.moving.bit_moves import BitMoves, bits_of
 from tiltdrain.tilt.moving.search_limits import Limits, Undecided
 from tiltdrain.tilt.moving.state_search import StateSearch, require_searchable
@@ -16,10 +17,21 @@ from tiltdrain.tilt.results import RESULT_VERSION, Status, Trap
 
 @dataclass(frozen=True, kw_only=True)
 class Plan:
-    """Moves that empty the full board, or fill the empty one. No plan is shorter than `lower_bound`.
+    """Moves that empty the full board, or fill the empty one. It is true exactly if it has moves, even zero of them.
 
-    `moves` is None if `status` is "infeasible", and then `traps` shows why, or "unknown". `reason` names the limit
-    that cut the work short, if one did. The plan is for `board.scaled(scale)` with `obstacles` and `walls` added.
+    Attributes:
+        goal: "drain" or "fill".
+        model: The name of the model.
+        status: "optimal" if no plan is shorter, and otherwise "feasible". Without moves it is "infeasible" if the
+            board does not drain or fill, and "unknown" if a limit came first.
+        moves: A string over LRUD, or None.
+        lower_bound: No plan has fewer moves.
+        reason: The limit that cut the work short, if one did.
+        traps: If the status is "infeasible", the traps without a sink.
+        obstacles: The plan is for `board.scaled(scale)` with these obstacles added.
+        walls: And with these thin walls.
+        scale: The scale of the solution that it was made for.
+        board: The board before scaling.
     """
 
     goal: Literal["drain", "fill"]
@@ -34,11 +46,20 @@ class Plan:
     scale: int = 1
     board: Board | None = field(default=None, repr=False, compare=False)
 
+    def __bool__(self) -> bool:
+        return self.moves is not None
+
+    def __repr__(self) -> str:
+        figures = f"length: {self.length}, lower_bound: {self.lower_bound}, moves: {abridged(self.moves)}"
+        return f"<Plan to {self.goal} in {self.model}: {self.status}, {figures}>"
+
     @property
     def length(self) -> int | None:
+        """The number of moves, or None without a plan."""
         return None if self.moves is None else sum(map(self.moves.count, "LRUD"))
 
     def to_json(self) -> dict[str, Any]:
+        """The object that `plan --json` prints."""
         data: dict[str, Any] = {
             "version": RESULT_VERSION,
             "goal": self.goal,

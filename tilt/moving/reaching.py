@@ -7,6 +7,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import numpy as np
 
 from tiltdrain.tilt.board import grids_of
+from tiltdrain.tilt.display import abridged
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.model_names import dual_name
 from tiltdrain.tilt.moving.bit_moves import BitMoves, bits_of
@@ -22,10 +23,16 @@ Question: TypeAlias = Literal["occupy", "vacate", "minimal", "maximal", "cover"]
 
 @dataclass(frozen=True, kw_only=True)
 class ReachResult:
-    """`answer` is None if a limit came first. `reason` says how the answer was found, or which limit it was.
+    """What `reach` answers. As a truth value it is the answer, and raises ValueError if that is undecided.
 
-    `moves` is a witness: for yes to "occupy", "vacate" and "cover", and for no to "minimal" and "maximal". To replay
-    it, give `simulate` this `model`, `fill` and `manual`.
+    Attributes:
+        question: "occupy", "vacate", "minimal", "maximal" or "cover".
+        answer: True or False, or None if a limit came first.
+        moves: A witness: for yes to "occupy", "vacate" and "cover", and for no to "minimal" and "maximal".
+        reason: How the answer was found, or which limit came first.
+        model: The model with which `simulate` replays the moves.
+        fill: The value of `fill` for that replay.
+        manual: The value of `manual` for that replay.
     """
 
     question: Question
@@ -41,7 +48,11 @@ class ReachResult:
             raise ValueError(f"the question is undecided, as {self.reason}; look at .answer")
         return self.answer
 
+    def __repr__(self) -> str:
+        return f"<ReachResult {self.question}: {self.answer}, moves: {abridged(self.moves)}; {self.reason}>"
+
     def to_json(self) -> dict[str, Any]:
+        """The object that `reach --json` prints."""
         return {"version": RESULT_VERSION, **vars(self)}
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from tiltdrain.tilt.board import Board, Mask, Pixel, board_from_grids, grids_of
 from tiltdrain.tilt.display import Displayable
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, option
 from tiltdrain.tilt.moving.move_text import ACT, EVERYWHERE, Script, move_name
 from tiltdrain.tilt.moving.playing import Player
 from tiltdrain.tilt.moving.tracks import Motion, Tracks
@@ -21,7 +21,15 @@ def holding(board: Board, particles: Mask) -> Board:
 
 @dataclass(frozen=True, kw_only=True)
 class Simulation(Displayable):
-    """`start` and `board` are the board with its particles before and after `length` moves."""
+    """A run of moves, as `simulate` gives it.
+
+    Attributes:
+        start: The board with its particles before the first move.
+        board: The board with its particles after the last move.
+        model: The name of the model.
+        fill: Whether the marked pixels acted as sources, and not as sinks.
+        manual: Whether they acted only where the moves said so.
+    """
 
     start: Board
     board: Board
@@ -30,8 +38,12 @@ class Simulation(Displayable):
     manual: bool
     _script: Script = field(repr=False, compare=False)
 
+    def __repr__(self) -> str:
+        return f"<Simulation: {self.length:,} {self.model} moves, leaving {self.count:,} particles>"
+
     @property
     def length(self) -> int:
+        """The number of moves."""
         return len(self._script)
 
     @property
@@ -41,9 +53,11 @@ class Simulation(Displayable):
 
     @property
     def count(self) -> int:
+        """The number of particles after the last move."""
         return int(np.count_nonzero(grids_of(self.board).particle))
 
     def to_json(self) -> dict[str, Any]:
+        """The object that `simulate --json` prints."""
         return {
             "version": RESULT_VERSION,
             "model": self.model,
@@ -67,7 +81,7 @@ def run_script(tracks: Tracks, start: Mask, script: Script, *, model: str, fill:
     if not motion.intervals and (script[~acts, 2] != EVERYWHERE).any():
         raise InputError(f"the moves have intervals, which {model} has not; use the model {model}_I")
     if acts.any() and not manual:
-        raise InputError("the moves say when sinks or sources act (S[x,y]); that needs --manual")
+        raise InputError(f"the moves say when sinks or sources act (S[x,y]); that needs {option('manual', True)}")
     marked = set(tracks.board.sinks) if acts.any() else set()
     for x, y in np.unique(script[acts, 1:], axis=0).tolist():
         if (x, y) not in marked:
