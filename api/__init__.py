@@ -23,6 +23,7 @@ _HOMES = {
     "_solving": ["solve"],
     "_verifying": ["Verdict", "verify"],
     "formats.result_files": ["read_solution"],
+    "jobs.bench.running": ["bench"],
     "reductions.formula": ["Formula"],
     "reductions.reduction": ["Decoding", "Reduction"],
     "tilt.board": ["Board"],
@@ -48,6 +49,7 @@ if TYPE_CHECKING:
     from tiltdrain._solving import solve
     from tiltdrain._verifying import Verdict, verify
     from tiltdrain.formats.result_files import read_solution
+    from tiltdrain.jobs.bench.running import bench
     from tiltdrain.reductions.formula import Formula
     from tiltdrain.reductions.reduction import Decoding, Reduction
     from tiltdrain.tilt.board import Board
@@ -91,6 +93,7 @@ __all__ = [
     "Verdict",
     "animate",
     "approximate",
+    "bench",
     "check",
     "cross_check",
     "draw",

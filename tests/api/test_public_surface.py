@@ -1,8 +1,10 @@
 """What users may rely on is pinned in tests/samples/, so that a change to it is a deliberate one.
 
-After adding to it, write the samples again with `python -m tests.api.test_public_surface`.
+After adding to it, write the samples again with `python -m tests.api.test_public_surface`. The samples
+that carry a version are what that release offered, and are never written again.
 """
 
+import ast
 import dataclasses
 import inspect
 import re
@@ -51,6 +53,64 @@ PINNED = {"public-names.txt": public_names, "commands.txt": command_lines}
 @pytest.mark.parametrize("sample", PINNED)
 def test_the_surface_is_as_pinned(sample):
     assert list(PINNED[sample]()) == (SAMPLES / sample).read_text().splitlines()
+
+
+def released(sample):
+    return [line for path in sorted(SAMPLES.glob(f"{sample}-*.txt")) for line in path.read_text().splitlines()]
+
+
+def parameters_in(form):
+    """Those that can be given by position, in order, and each one's default as text."""
+    arguments = ast.parse(f"def f{form.replace('<factory>', '...')}: ...").body[0].args
+    positional = [argument.arg for argument in arguments.args]
+    defaults = [None] * (len(positional) - len(arguments.defaults)) + arguments.defaults + arguments.kw_defaults
+    names = positional + [argument.arg for argument in arguments.kwonlyargs]
+    return positional, {name: default and ast.unparse(default) for name, default in zip(names, defaults, strict=True)}
+
+
+def takes_every_call(now, then):
+    (positional, defaults), (old_positional, old_defaults) = parameters_in(now), parameters_in(then)
+    is_kept = all(name in defaults and default in (None, defaults[name]) for name, default in old_defaults.items())
+    needs_more = any(default is None for name, default in defaults.items() if name not in old_defaults)
+    return positional[: len(old_positional)] == old_positional and is_kept and not needs_more
+
+
+@pytest.mark.parametrize(
+    ("now", "is_compatible"),
+    [
+        ("(a, b=1, d=0, *, e=3, c=2)", True),
+        ("(a=0, b=1, c=2)", True),
+        ("(a, d=0, b=1, *, c=2)", False),
+        ("(a, *, b=1, c=2)", False),
+        ("(a, b=1, *, c=3)", False),
+        ("(a, b=1, *, c=2, d)", False),
+        ("(a, b=1)", False),
+    ],
+)
+def test_what_counts_as_compatible(now, is_compatible):
+    assert takes_every_call(now, "(a, b=1, *, c=2)") == is_compatible
+
+
+def test_every_released_name_takes_the_calls_that_it_took():
+    def split(line):
+        name, bracket, rest = line.partition("(")
+        return name, bracket + rest
+
+    now = dict(map(split, public_names()))
+    for name, form in map(split, released("public-names")):
+        assert name in now
+        assert now[name] == form or (form and takes_every_call(now[name], form)), name
+
+
+def test_every_released_command_takes_the_flags_and_arguments_that_it_took():
+    def split(line):
+        name, *words = line.split()
+        flags = {flag for word in words if word.startswith("-") for flag in word.split("/")}
+        return name, flags, [word for word in words if not word.startswith("-")]
+
+    now = {name: rest for name, *rest in map(split, command_lines())}
+    for name, flags, arguments in map(split, released("commands")):
+        assert flags <= now[name][0] and now[name][1][: len(arguments)] == arguments, name
 
 
 def test_every_name_has_a_docstring_and_is_in_the_manual():

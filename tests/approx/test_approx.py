@@ -125,9 +125,9 @@ def test_compiled_and_interpreted_search_agree(monkeypatch):
     [
         (".S.", {"scale": 1}, "scale 2 or more.*solve"),
         (".S.", {"scale": 2.5}, "whole number"),
-        (".S.#.", {"scale": 3}, "region at 4,0 has no sink.*--drop-sinkless"),
-        ("...", {"scale": 3}, "--sink"),
-        (".S.", {"scale": 10**6, "improve": True}, "--improve needs the pixels"),
+        (".S.#.", {"scale": 3}, "region at 4,0 has no sink.*drop_sinkless"),
+        ("...", {"scale": 3}, "no sink"),
+        (".S.", {"scale": 10**6, "improve": True}, "^improve needs the pixels"),
     ],
 )
 def test_what_cannot_be_done_is_explained(row, options, cause):

@@ -96,6 +96,6 @@ def test_the_commands_show_the_traps(run, tmp_path):
 def test_only_anywhere_does_without_a_sink():
     board = board_of("..")
     for task in (tiltdrain.check, tiltdrain.sinks, tiltdrain.drop_sinkless):
-        with pytest.raises(InputError, match="--sink"):
+        with pytest.raises(InputError, match="no sink"):
             task(board)
     assert tiltdrain.sinks(board, anywhere=True).sinks == [(0, 0)]

@@ -110,5 +110,5 @@ def test_exit_statuses(run, tmp_path):
 
 def test_a_sink_is_needed_only_where_it_matters():
     assert tiltdrain.reach(board_of("o."), vacate=(0, 0))
-    with pytest.raises(InputError, match="--sink"):
+    with pytest.raises(InputError, match="no sink"):
         tiltdrain.reach(board_of("o."), maximal=True)

@@ -92,7 +92,7 @@ def test_repeat_counts(short, long):
         ("L[2,1]", "is empty"),
         ("L[0,1]", "use the model FT_I"),
         ("S", "needs the pixel"),
-        ("S[0,2]", "--manual"),
+        ("S[0,2]", "manual=True"),
         ("((LR)99999)99999", "the limit is 5,000,000"),
     ],
 )
