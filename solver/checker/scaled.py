@@ -83,11 +83,9 @@ def _confirm(claim: Claim, folded: Folded, seconds_left: SecondsLeft) -> None:
         cuts = ([cut for cut in block.records if isinstance(cut, Cut)] for block in claim.blocks)
         rows = [joined([row_of(cut) for cut in own]) for own in cuts]
         return confirm_blocks(NAME, claim.bound, claim.blocks, rows, folded.price, seconds_left)
-    from tiltdrain.solver.checker.fallbacks import asking, placement_below
+    from tiltdrain.solver.checker.fallbacks import placement_below
 
-    with asking("CP-SAT"):
-        cheaper = placement_below(claim.bound, claim.cuts, folded.price, seconds_left())
-    if cheaper is not None:
+    if placement_below(claim.bound, claim.cuts, folded.price, seconds_left()) is not None:
         raise Rejected(f"the cuts of {NAME} can be satisfied for less than its bound {claim.bound}")
     return None
 

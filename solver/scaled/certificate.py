@@ -9,8 +9,8 @@ import numpy as np
 
 from tiltdrain.solver.checker.certificate import Block, Claim
 from tiltdrain.solver.checker.format import FORMAT, VERSION
-from tiltdrain.solver.checker.scaled import ClassRules, Folded, RunTerms, read_scaled
-from tiltdrain.solver.checker.terms import FORBIDDEN, Rejected, SecondsLeft, Terms
+from tiltdrain.solver.checker.scaled import ClassRules, Folded, read_scaled
+from tiltdrain.solver.checker.terms import FORBIDDEN, Rejected, SecondsLeft
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.solver.control import Control
 from tiltdrain.solver.proof.covering import Allowance, as_records, independent_groups, packed, prove, total
@@ -18,15 +18,7 @@ from tiltdrain.solver.proof.writing import claim_json
 from tiltdrain.solver.scaled.folding import Fold, Folding
 from tiltdrain.solver.scaled.problem import ScaledProblem
 from tiltdrain.solver.scaled.search import Proof
-from tiltdrain.tilt.pixel_graph import KEPT_OUT
-
-
-def run_terms_of(problem: ScaledProblem) -> RunTerms:
-    board, cost, xs, ys = problem.runs
-    cost = np.where(cost >= KEPT_OUT, FORBIDDEN, cost).ravel()
-    return RunTerms(
-        Terms(board, cost, problem.connected, problem.no_new_holes, problem.full_tilt), np.diff(xs), np.diff(ys)
-    )
+from tiltdrain.solver.scaled.verifying import run_terms_of
 
 
 def certificate_json(
