@@ -8,6 +8,8 @@ import tiltdrain
 from tests.support.oracles import pixels_of, random_board
 from tests.support.placements import thin_board
 
+BRANCHING_SEEDS = [5, 125, 191, 293, 340, 369, 473, 636]  # at 14 pixels, the relaxation of the cuts falls short
+
 
 def small_problem(seed, most_pixels):
     """A board, and constraints for two seeds in three."""
