@@ -28,6 +28,7 @@ from tiltdrain.solver.problem import MAX_PIXELS, pose
 from tiltdrain.solver.provenance import provenance_of
 from tiltdrain.solver.resources import usable_cores
 from tiltdrain.solver.run import Run
+from tiltdrain.solver.scaled.method import scaled_method
 from tiltdrain.tilt.board import Board, require_scale
 from tiltdrain.tilt.errors import InputError, TooLargeError, option, require_kind
 from tiltdrain.tilt.results import Progress, Solution
@@ -65,7 +66,7 @@ def solve(
         board: The board, with at least one sink.
         time_limit: Seconds after which to stop. None for no limit.
         backend: The name of what finds the lower bound. "auto" chooses; the manual's page on solving lists the others.
-        scale: Solve `board.scaled(scale)`. The answer is in its coordinates.
+        scale: Solve `board.scaled(scale)`, which may be far too large to make. The answer is in its coordinates.
         keep_out: Pixels [x, y] of the board as given on which no obstacle may stand.
         costs: Whole numbers shaped like `board.free`: the cost of an obstacle on each pixel. Their sum is minimised.
         connected: Each region stays in one piece.
@@ -109,7 +110,14 @@ def solve(
     trace_file = None if trace is None else TraceFile(trace)
     constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
     earlier = None if start is None else earlier_result(start, scale)
-    method = _pixel_method(board, constraints, scale, model, fill, earlier, start_certificate)
+    on_runs = scaled_method(
+        board, constraints, scale=scale, model=model, fill=fill, backend=backend, exports=bool(export), start=earlier
+    )
+    if on_runs is not None and start_certificate is not None:
+        from tiltdrain._proof_files import read_certificate
+
+        on_runs.earlier_certificate = read_certificate(start_certificate)
+    method = on_runs or _pixel_method(board, constraints, scale, model, fill, earlier, start_certificate)
     if earlier is not None:
         warn_of_differences(earlier, board, constraints)
     unknown = Solution(
@@ -131,7 +139,7 @@ def solve(
         backend,
         seed,
         threads or usable_cores(),
-        trace=trace_file and trace_file.trace,
+        trace=trace_file.trace if trace_file else None,
         memory_limit=memory_limit,
     )
     stop = stop or threading.Event()
@@ -147,7 +155,10 @@ def solve(
             if export is None:
                 return answer
             proof_files = ProofFiles(None, export, backend)
-        proof_files.write(method.problem, run.findings, answer, time_limit, stop)
+        if isinstance(method, PixelMethod):
+            proof_files.write(method.problem, run.findings, answer, time_limit, stop)
+        else:
+            proof_files.write_scaled(method, answer, time_limit, stop)
     return answer
 
 

@@ -11,6 +11,7 @@ from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.method import CheckedCuts
 from tiltdrain.solver.problem import Problem
 from tiltdrain.solver.provenance import mix_ups
+from tiltdrain.solver.scaled.problem import ScaledProblem
 from tiltdrain.tilt.board import Board, as_pixel
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, option, require_kind
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids
@@ -68,10 +69,13 @@ def earlier_cuts(path: str | os.PathLike[str], problem: Problem) -> CheckedCuts:
     return functools.partial(checked_cuts, path, problem)
 
 
-def keeps_stronger_certificate(path: str | os.PathLike[str], problem: Problem, answer: Solution) -> bool:
+def keeps_stronger_certificate(
+    path: str | os.PathLike[str], problem: Problem | ScaledProblem, answer: Solution
+) -> bool:
     """Whether the certificate that a run began from should stay, as the run was too short to regain its bound."""
     from tiltdrain._proof_files import read_certificate
     from tiltdrain.solver.checker.terms import fingerprint
+    from tiltdrain.solver.scaled.verifying import run_terms_of
 
     try:
         earlier = read_certificate(path)
@@ -80,7 +84,8 @@ def keeps_stronger_certificate(path: str | os.PathLike[str], problem: Problem, a
     bound = earlier.get("lower_bound")
     if type(bound) is not int or not (answer.lower_bound or 0) < bound <= (answer.objective or 0):
         return False
-    if earlier.get("board") != fingerprint(problem.board):
+    own = fingerprint(problem.board) if isinstance(problem, Problem) else run_terms_of(problem).fingerprint()
+    if earlier.get("board") != own:
         return False
     _warn(f"{path} stays as it is: it claims the bound {bound:,}, and this run has reached {answer.lower_bound:,}")
     return True
