@@ -7,10 +7,11 @@ from fastapi import FastAPI, HTTPException, Response
 from fastapi.responses import FileResponse, RedirectResponse
 from pydantic.json_schema import models_json_schema
 
+from tiltdrain.service import board_routes, job_routes
+from tiltdrain.service.backing import Backing
 from tiltdrain.service.guard import Guard
 from tiltdrain.service.problems import explain_errors
-from tiltdrain.service.routes import Backing, router
-from tiltdrain.service.schemas import REQUESTS, BoardUpload, JobUpload
+from tiltdrain.service.schemas import BODIES
 from tiltdrain.tilt.version import __version__
 
 # Stated here because the system's table may be wrong, and a browser then refuses the modules.
@@ -33,7 +34,7 @@ class _Application(FastAPI):
         """Add what FastAPI cannot see: the bodies that routes read for themselves, and the token."""
         if self.openapi_schema is None:
             description = super().openapi()
-            bodies = [(model, "validation") for model in (*REQUESTS.values(), BoardUpload, JobUpload)]
+            bodies = [(model, "validation") for model in BODIES]
             _, schemas = models_json_schema(bodies, ref_template="#/components/schemas/{model}")  # type: ignore[arg-type]
             description["components"]["schemas"] |= schemas["$defs"]
             description["components"]["securitySchemes"] = {"token": {"type": "http", "scheme": "bearer"}}
@@ -52,7 +53,8 @@ def create_app(backing: Backing, *, token: str | None, local: bool) -> FastAPI:
         generate_unique_id_function=lambda route: route.name,
     )
     app.state.backing = backing
-    app.include_router(router)
+    app.include_router(job_routes.router)
+    app.include_router(board_routes.router)
     app.add_api_route("/", lambda: _page_file("index.html"), include_in_schema=False)
     app.add_api_route("/page/{name:path}", _page_file, include_in_schema=False)
     app.add_middleware(Guard, token=token, local=local)

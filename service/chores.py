@@ -1,4 +1,4 @@
-"""Work that a request waits for: reading a file, generating a board, drawing a picture.
+"""Work that a request waits for: reading a file, generating a board, decoding a solution, drawing a picture.
 
 It runs in processes of its own, so that a hostile file cannot take the server down and no solve keeps it waiting.
 """
@@ -17,6 +17,7 @@ from tiltdrain._moving import Plan, animate
 from tiltdrain._reducing import parse_cnf
 from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.formats.dimacs import cnf_text
+from tiltdrain.formats.json_input import pixels_under
 from tiltdrain.formats.plan_files import plan_from_json
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.formats.text_input import naming, require_bytes
@@ -24,7 +25,8 @@ from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.jobs.pool import LocalPool
 from tiltdrain.jobs.store import QueueFullError
 from tiltdrain.jobs.tasks import Control, Task
-from tiltdrain.service.limits import MAX_BODY_BYTES, require_cells
+from tiltdrain.service.limits import MAX_BODY_BYTES, MAX_SIDE, require_cells
+from tiltdrain.solver.provenance import mix_ups
 from tiltdrain.tilt.board import Board, board_from_grids, grids_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
 from tiltdrain.tilt.polygons.board import PolygonBoard
@@ -39,12 +41,14 @@ def as_text(data: bytes) -> str:
 
 
 def _read(spec: JobSpec, _: Control) -> Json:
-    board = tiltdrain.parse(base64.b64decode(spec.input["data"]), name=spec.input["name"], **spec.options)
+    """By `parse`, which opens no file: `read` would follow a ROS map's entry to a path on this machine."""
+    image = {"image": base64.b64decode(spec.input["image"])} if "image" in spec.input else {}
+    board = tiltdrain.parse(base64.b64decode(spec.input["data"]), name=spec.input["name"], **image, **spec.options)
     if spec.input.get("as_rows"):
         return _rows(board)
     if not isinstance(board, PolygonBoard):
         require_cells(board)
-    return board_to_json(board)
+    return {"board": board_to_json(board)}
 
 
 def _rows(board: Board) -> Json:
@@ -52,7 +56,7 @@ def _rows(board: Board) -> Json:
     if board.origin != (0, 0):
         left, top = board.origin
         warnings.warn(f"the board was moved, so that its cell {left},{top} is now 0,0", TiltdrainWarning, stacklevel=1)
-    return board_to_json(board_from_grids(grids_of(board)))
+    return {"board": board_to_json(board_from_grids(grids_of(board))), "origin": board.origin}
 
 
 def _read_formula(spec: JobSpec, _: Control) -> Json:
@@ -63,6 +67,27 @@ def _read_formula(spec: JobSpec, _: Control) -> Json:
     return {"cnf": cnf}
 
 
+def _read_result(spec: JobSpec, _: Control) -> Json:
+    board, result = tiltdrain.parse(spec.input["board"], name="board"), spec.input["result"]
+    if "drainable" in result or "fillable" in result:
+        return result
+    if "sinks" in result and "obstacles" not in result:
+        board.with_sinks(pixels_under(result, "sinks"))
+        return result
+    placed = plan_from_json(result) if "moves" in result else solution_from_json(result)
+    if not isinstance(placed, Plan) and (found := mix_ups(placed, board)):
+        raise InputError(found[0])
+    if board.width * board.height * placed.scale**2 <= MAX_SIDE**2:  # a larger one is never shown
+        board.scaled(placed.scale).with_obstacles(placed.obstacles, placed.walls)
+    return placed.to_json()
+
+
+def _decode(spec: JobSpec, _: Control) -> Json:
+    reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"), scaled=spec.input["scaled"])
+    with naming("solution"):
+        return reduction.decode(solution_from_json(spec.input["solution"])).to_json()
+
+
 def _generate(spec: JobSpec, _: Control) -> Json:
     return _rows(tiltdrain.generate(**spec.input))
 
@@ -70,7 +95,7 @@ def _generate(spec: JobSpec, _: Control) -> Json:
 def _subject(task: str, given: Json, options: Json, result: Json) -> Any:
     """A stored result holds less than its picture shows, so the tasks that are quick and repeatable run again."""
     if task == "reduce":
-        return tiltdrain.reduce(parse_cnf(given["cnf"]))
+        return tiltdrain.reduce(parse_cnf(given["cnf"]), **options)
     board = tiltdrain.parse(given["board"])
     if task in ("check", "sinks"):
         return getattr(tiltdrain, task)(board, **options)
@@ -78,18 +103,23 @@ def _subject(task: str, given: Json, options: Json, result: Json) -> Any:
 
 
 def _draw(spec: JobSpec, _: Control) -> Json:
-    subject, format = _subject(**spec.input), spec.options.get("format", "svg")
+    subject, format, width = _subject(**spec.input), spec.options.get("format", "svg"), spec.options.get("width")
     if not isinstance(subject, Plan):
-        return {"picture": as_text(tiltdrain.draw(subject, format=format))}
+        painted = {name: value for name, value in spec.input["options"].items() if name in ("keep_out", "costs")}
+        return {"picture": as_text(tiltdrain.draw(subject, format=format, width=width, **painted))}
     if subject.moves is not None and format in ("svg", "gif"):
+        if width is not None:
+            raise InputError("width: an animation has no printed width")
         return {"picture": as_text(animate(subject, format=format))}
     board = tiltdrain.parse(spec.input["given"]["board"]).scaled(subject.scale)
     built = board.with_obstacles(subject.obstacles, subject.walls)
-    return {"picture": as_text(tiltdrain.draw(built, format=format, traps=bool(subject.traps)))}
+    return {"picture": as_text(tiltdrain.draw(built, format=format, width=width, traps=bool(subject.traps)))}
 
 
 READ = Task(_read, {"data": as_text(b"S."), "name": "example"})
 READ_FORMULA = Task(_read_formula, {"data": as_text(b"p cnf 1 1\n1 0\n"), "name": "example"})
+READ_RESULT = Task(_read_result, {"board": {"rows": ["S."]}, "result": {"obstacles": []}})
+DECODE = Task(_decode, {"cnf": "p cnf 1 1\n1 0\n", "scaled": False, "solution": {"obstacles": []}})
 GENERATE = Task(_generate, {"family": "cave", "size": 8})
 DRAW = Task(_draw, {"task": "check", "given": {"board": {"rows": ["S."]}}, "options": {}, "result": {}})
 

@@ -3,17 +3,21 @@
 from typing import Any, TypeVar
 
 import anyio
-from fastapi import Request
+from fastapi import HTTPException, Request
+from pydantic import BaseModel
 
 import tiltdrain
 from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.formats.json_input import load_object
 from tiltdrain.formats.result_files import solution_from_json
 from tiltdrain.formats.text_input import decode_text, naming
+from tiltdrain.jobs.certificates import CERTIFICATE
 from tiltdrain.jobs.job import JobSpec, Json
+from tiltdrain.service.backing import Backing
 from tiltdrain.service.chores import Chores, as_text
-from tiltdrain.service.limits import MAX_BODY_BYTES, Limits, require_cells
+from tiltdrain.service.limits import MAX_BODY_BYTES, require_cells
 from tiltdrain.service.schemas import (
+    REPEATABLE,
     REQUESTS,
     ApproxRequest,
     BoardRequest,
@@ -25,6 +29,7 @@ from tiltdrain.service.schemas import (
     SolveOptions,
     SolveRequest,
 )
+from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.problem import pose
 from tiltdrain.tilt.board import Board, require_sink
 from tiltdrain.tilt.errors import InputError
@@ -34,35 +39,50 @@ from tiltdrain.tilt.polygons.board import PolygonBoard
 
 Upload = TypeVar("Upload", bound=BoardUpload)
 
+MAX_FIELDS = 300  # a mark for each grey level, and the rest
+
 # JSON takes many times its size in memory, and more threads would not parse it faster.
 _PARSING = anyio.CapacityLimiter(2)
+_NOT_PASSED_ON = {"time_limit", "sinks", "drop_sinkless", "start"}  # these become the job's limit and input
 
 
 async def uploaded(request: Request, kind: type[Upload]) -> tuple[Upload, Json]:
-    """The form, and its file as input for a chore. The file's name is only ever used in messages."""
-    async with request.form(max_files=1, max_fields=16, max_part_size=MAX_BODY_BYTES) as fields:
-        if len(fields.multi_items()) > len(fields):
+    """The form, and its file as input for a chore. The file's name is only ever a label, never a path."""
+    async with request.form(max_files=2, max_fields=MAX_FIELDS, max_part_size=MAX_BODY_BYTES) as fields:
+        if any(len(fields.getlist(name)) > 1 for name in fields if name not in REPEATABLE):
             raise InputError("a field of the form stands twice")
-        form = kind.model_validate(dict(fields))
-        data = as_text(await form.file.read())
-    return form, {"data": data, "name": (form.file.filename or "file")[-100:].encode(errors="replace").decode()}
+        form = kind.model_validate({**fields, **{name: fields.getlist(name) for name in REPEATABLE}})
+        file = {"data": as_text(await form.file.read())}
+        if form.image is not None:
+            file["image"] = as_text(await form.image.read())
+    return form, file | {"name": (form.file.filename or "file")[-100:].encode(errors="replace").decode()}
 
 
 def reading_options(form: BoardUpload) -> Json:
-    return form.model_dump(include=set(BoardUpload.model_fields) - {"file"}, exclude_defaults=True)
+    return form.model_dump(include=set(BoardUpload.model_fields) - {"file", "image"}, exclude_defaults=True)
 
 
-async def job_from(request: Request, chores: Chores, limits: Limits) -> tuple[JobSpec, list[str]]:
-    """The job, and the warnings from reading its file. Any body but a form is JSON, whatever curl calls it."""
-    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        data, noted = await _from_form(request, chores)
-        return await anyio.to_thread.run_sync(_spec, data, limits, limiter=_PARSING), noted
+async def json_body(request: Request, kind: type[BaseModel]) -> Json:
     body = await request.body()
-    spec = await anyio.to_thread.run_sync(lambda: _spec(_json_object(body, "the request"), limits), limiter=_PARSING)
+    return await anyio.to_thread.run_sync(
+        lambda: dict(kind.model_validate(_json_object(body, "the request"))), limiter=_PARSING
+    )
+
+
+async def job_from(request: Request, service: Backing) -> tuple[JobSpec, Json]:
+    """The job and its label. Any body but a form is JSON, whatever curl calls it."""
+    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
+        data, noted = await _from_form(request, service.chores)
+        spec, label = await anyio.to_thread.run_sync(_job, data, service, limiter=_PARSING)
+        return spec, label | {"warnings": noted}
+    body = await request.body()
+    spec, label = await anyio.to_thread.run_sync(
+        lambda: _job(_json_object(body, "the request"), service), limiter=_PARSING
+    )
     if spec.task == "reduce":
         cnf = spec.input["cnf"].encode(errors="replace")
-        await chores.do("READ_FORMULA", {"data": as_text(cnf), "name": "formula"})
-    return spec, []
+        await service.chores.do("READ_FORMULA", {"data": as_text(cnf), "name": "formula"})
+    return spec, label
 
 
 def _json_object(data: bytes | str, name: str) -> Json:
@@ -76,14 +96,13 @@ async def _from_form(request: Request, chores: Chores) -> tuple[Json, list[str]]
     form, file = await uploaded(request, JobUpload)
     options = _json_object(form.options, "options")
     if form.task == "reduce":
-        if reading := reading_options(form):
+        if reading := [*reading_options(form), *(file.keys() & {"image"})]:
             raise InputError(f"{', '.join(reading)}: this is for reading boards, and reduce takes a formula")
         content, noted = await chores.do("READ_FORMULA", file)
     else:
         sinks = _validated({"task": form.task, "board": {}, "options": options}).options.model_dump()["sinks"]
-        board, noted = await chores.do("READ", file, sinks=sinks, **reading_options(form))
-        content = {"board": board}
-    return {"task": form.task, "options": options, **content}, noted
+        content, noted = await chores.do("READ", file, sinks=sinks, **reading_options(form))
+    return {"task": form.task, "name": form.name or file["name"], "options": options, **content}, noted
 
 
 def _validated(data: Json) -> BoardRequest | ReduceRequest:
@@ -93,14 +112,31 @@ def _validated(data: Json) -> BoardRequest | ReduceRequest:
     return REQUESTS[task].model_validate({"options": {}} | data)
 
 
-def _spec(data: Json, limits: Limits) -> JobSpec:
+def _job(data: Json, service: Backing) -> tuple[JobSpec, Json]:
     request = _validated(data)
-    time_limit = limits.time_limit(request.options.time_limit)
-    options = request.options.model_dump(exclude={"time_limit", "sinks", "drop_sinkless"}, exclude_defaults=True)
+    time_limit = service.limits.time_limit(request.options.time_limit)
+    options = request.options.model_dump(exclude=_NOT_PASSED_ON, exclude_defaults=True)
+    given = {"cnf": request.cnf} if isinstance(request, ReduceRequest) else _board_input(request)
     if isinstance(request, SolveRequest):
         options["threads"] = request.options.threads  # our default is not the library's
-    given = {"cnf": request.cnf} if isinstance(request, ReduceRequest) else _board_input(request)
-    return JobSpec(request.task, given, options, time_limit, limits.memory_limit)
+        given |= _start_input(request.options.start, service)
+    label = request.model_dump(include={"name", "formula_job"}, exclude_none=True)
+    return JobSpec(request.task, given, options, time_limit, service.limits.memory_limit), label
+
+
+def _start_input(start: Json | str | None, service: Backing) -> Json:
+    """What is taken from another job is copied, so that one may be deleted meanwhile."""
+    if start is None:
+        return {}
+    certificate = None
+    if isinstance(start, str):
+        job = service.job(start)
+        if job.task not in ("solve", "approx") or (result := job.result) is None:
+            raise HTTPException(409, f"start: that {job.task} job has no solution to begin from")
+        start, certificate = result, service.runner.store.attachment(job.id, CERTIFICATE)
+    with naming("start"):
+        solution_from_json(start)
+    return {"start": start} | ({} if certificate is None else {"start_certificate": certificate})
 
 
 def _board_input(request: BoardRequest) -> Json:
@@ -113,7 +149,7 @@ def _board_input(request: BoardRequest) -> Json:
     if options.drop_sinkless:
         board = tiltdrain.drop_sinkless(board)
     if isinstance(options, SolveOptions) and (options.keep_out or options.costs is not None):
-        pose(board, keep_out=options.keep_out, costs=options.costs)
+        pose(board, Constraints(keep_out=options.keep_out, costs=options.costs))
     changed = options.drop_sinkless or options.sinks is not None
     given = {"board": board_to_json(board) if changed else request.board}
     if isinstance(request, PlanRequest) and request.solution is not None:

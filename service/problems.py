@@ -2,6 +2,7 @@
 
 import json
 import re
+import sqlite3
 from collections.abc import Mapping
 from typing import Any
 
@@ -11,7 +12,8 @@ from pydantic import BaseModel, ValidationError
 from starlette.exceptions import HTTPException
 from starlette.requests import ClientDisconnect
 
-from tiltdrain.jobs.store import QueueFullError
+from tiltdrain.jobs.store import QueueFullError, StoreError
+from tiltdrain.service.schemas import FIELD_NAMES
 from tiltdrain.tilt.errors import InputError, TooLargeError
 
 _MEANINGS = {
@@ -19,13 +21,15 @@ _MEANINGS = {
     401: "The token is missing or wrong.",
     403: "The request came from another site, or for another host.",
     404: "There is no such job.",
-    409: "The job has no result.",
+    409: "The job is not in a state that allows this.",
     413: "The request or its board is too large.",
     422: "The input or an option cannot be used.",
     429: "Too much work is waiting.",
+    503: "The job store cannot be used.",
 }
 _HEADERS = {401: {"WWW-Authenticate": "Bearer"}, 429: {"Retry-After": "1"}}
-_FLAG = re.compile(r"--(sink|drop-sinkless|format|threshold|invert|cell-size|skip-lines|scale|backend)\b( X,Y)?")
+_FIELD_OF_FLAG = {name.replace("_", "-"): name for name in FIELD_NAMES} | {"sink": "sinks"}
+_FLAG = re.compile(rf"(?<![\w-])--({'|'.join(_FIELD_OF_FLAG)})(?![\w-])( X,Y)?")
 
 
 class Problem(BaseModel):
@@ -39,7 +43,7 @@ def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def in_request_terms(message: str) -> str:
     """The library's messages name the command's flags; a request has fields instead."""
-    return _FLAG.sub(lambda flag: '"sinks"' if flag[1] == "sink" else f'"{flag[1].replace("-", "_")}"', message)
+    return _FLAG.sub(lambda flag: f'"{_FIELD_OF_FLAG[flag[1]]}"', message)
 
 
 def problem(status: int, detail: str, headers: Mapping[str, str] | None = None) -> Response:
@@ -70,11 +74,16 @@ async def _answer(request: Request, error: Exception) -> Response:
             return problem(422, _first_fault(error))
         case TooLargeError():
             return problem(413, str(error))
+        case StoreError():
+            return problem(503, str(error))
+        case sqlite3.Error():
+            return problem(503, f"the job store cannot be used now: {error}")
         case QueueFullError():
             return problem(429, f"{error}; try again later")
     return problem(422, str(error))
 
 
 def explain_errors(app: FastAPI) -> None:
-    for kind in (HTTPException, ValidationError, RequestValidationError, InputError, QueueFullError, ClientDisconnect):
+    requests = (HTTPException, ValidationError, RequestValidationError, InputError, ClientDisconnect)
+    for kind in (*requests, QueueFullError, sqlite3.Error):
         app.add_exception_handler(kind, _answer)

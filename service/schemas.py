@@ -6,12 +6,18 @@ from fastapi import UploadFile
 from pydantic import BaseModel, ConfigDict, Field, WithJsonSchema
 
 from tiltdrain.service.limits import DEFAULT_TIME_LIMIT
+from tiltdrain.solver.backends.registry import BACKENDS
+
+MAX_NAME = 200
 
 # One complaint about a list is enough, and a million would cost memory.
 Numbers: TypeAlias = Annotated[list[int], Field(fail_fast=True)]
 Pixel: TypeAlias = Annotated[Numbers, Field(min_length=2, max_length=2, description="[x, y]")]
 Pixels: TypeAlias = Annotated[list[Pixel], Field(fail_fast=True)]
 Seed: TypeAlias = Annotated[int, Field(ge=0, lt=2**31)]
+Name: TypeAlias = Annotated[str, Field(max_length=MAX_NAME, description="What lists call the job's board.")]
+JobId: TypeAlias = Annotated[str, Field(pattern=r"^[0-9a-f]{32}$")]
+Cnf: TypeAlias = Annotated[str, Field(description="A formula in DIMACS CNF.", examples=["p cnf 2 2\n1 2 0\n-1 2 0\n"])]
 TaskName: TypeAlias = Literal["check", "sinks", "solve", "approx", "reduce", "plan"]
 
 _PIXELS = {"type": "array", "items": {"type": "array", "items": {"type": "integer"}, "minItems": 2, "maxItems": 2}}
@@ -57,7 +63,7 @@ class ApproxOptions(BoardOptions):
 
 
 class SolveOptions(BoardOptions):
-    backend: Literal["auto", "sat", "ilp", "cpsat", "asp"] = "auto"
+    backend: Literal[*BACKENDS] = "auto"  # type: ignore[valid-type]
     scale: int = Field(default=1, ge=1, le=10**9)
     seed: Seed = 0
     threads: int = Field(default=1, ge=1, le=64, description="One unless given, as each core has a job of its own.")
@@ -67,6 +73,14 @@ class SolveOptions(BoardOptions):
     )
     connected: bool = Field(default=False, description="Each region stays in one piece.")
     no_new_holes: bool = Field(default=False, description="The board gains no hole.")
+    start: dict[str, Any] | JobId | None = Field(
+        default=None, description="A result to begin from; or a job's id, for its result and its certificate."
+    )
+    certificate: bool = Field(default=False, description="Keep a proof of the lower bound with the job.")
+
+
+class ReduceOptions(Options):
+    scaled: bool = Field(default=False, description="Use the gadgets whose budget holds at every scale from 2.")
 
 
 class PlanOptions(BoardOptions):
@@ -76,6 +90,7 @@ class PlanOptions(BoardOptions):
 
 class BoardRequest(_Strict):
     task: str
+    name: Name | None = None
     board: JsonBoard
     options: BoardOptions = BoardOptions()
 
@@ -92,6 +107,7 @@ class SinksRequest(BoardRequest):
 class SolveRequest(BoardRequest):
     task: Literal["solve"]
     options: SolveOptions = SolveOptions()
+    formula_job: JobId | None = Field(default=None, description="The reduce job that made the board, for the page.")
 
 
 class ApproxRequest(BoardRequest):
@@ -107,8 +123,9 @@ class PlanRequest(BoardRequest):
 
 class ReduceRequest(_Strict):
     task: Literal["reduce"]
-    cnf: str = Field(description="A formula in DIMACS CNF.", examples=["p cnf 2 2\n1 2 0\n-1 2 0\n"])
-    options: Options = Options()
+    name: Name | None = None
+    cnf: Cnf
+    options: ReduceOptions = ReduceOptions()
 
 
 REQUESTS: dict[str, type[BoardRequest] | type[ReduceRequest]] = {
@@ -127,15 +144,40 @@ class BoardUpload(BaseModel):
     model_config = ConfigDict(extra="forbid")
 
     file: UploadFile
+    image: UploadFile | None = Field(default=None, description="The image that a ROS map names.")
     format: str | None = None
     threshold: int | None = None
     invert: bool = False
-    cell_size: int | None = Field(default=None, ge=1)
+    cell_size: Annotated[int, Field(ge=1)] | Literal["auto"] | None = None
     skip_lines: int = Field(default=0, ge=0)
+    free: list[str] = Field(default=[], description="A mark that means free; repeatable, as are the next two.")
+    wall: list[str] = []
+    sink_mark: list[str] = []
+    variable: str | None = None
+
+
+REPEATABLE = ("free", "wall", "sink_mark")
 
 
 class JobUpload(BoardUpload):
     """A job on a file: a board, or for `reduce` a formula."""
 
     task: TaskName
+    name: Name | None = Field(default=None, description="The file's name unless given.")
     options: str = Field(default="{}", description="The task's options, as a JSON object.")
+
+
+class ResultRequest(_Strict):
+    board: JsonBoard
+    result: dict[str, Any] = Field(examples=[{"obstacles": [[1, 0]]}])
+
+
+class AssignmentRequest(_Strict):
+    cnf: Cnf
+    scaled: bool = Field(default=False, description="As it was for `reduce`.")
+    solution: dict[str, Any] = Field(examples=[{"obstacles": []}])
+
+
+BODIES = (*REQUESTS.values(), BoardUpload, JobUpload, ResultRequest, AssignmentRequest)
+_WITH_FLAGS = (SinksOptions, ApproxOptions, SolveOptions, PlanOptions, ReduceOptions, BoardUpload)
+FIELD_NAMES = frozenset(name for model in _WITH_FLAGS for name in model.model_fields)

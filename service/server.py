@@ -14,10 +14,10 @@ import uvicorn
 from tiltdrain.jobs.runner import Runner
 from tiltdrain.jobs.store import Store
 from tiltdrain.service.app import create_app
+from tiltdrain.service.backing import Backing
 from tiltdrain.service.chores import Chores
 from tiltdrain.service.guard import is_loopback
 from tiltdrain.service.limits import Limits
-from tiltdrain.service.routes import Backing
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, naming_flags
 
 
@@ -43,7 +43,7 @@ def serve(
         naming_flags(),  # which, unlike keywords, `in_request_terms` can tell from other words
         _listen(host, port) as listener,
         Store(store_path) as store,
-        Runner(store, workers=workers, scheduler=scheduler, warm=["check", "solve"]) as runner,
+        Runner(store, workers=workers, scheduler=scheduler, warm=["check", "solve"], resume=True) as runner,
         closing(Chores(limits.memory_limit)) as chores,
     ):
         backing = Backing(runner, chores, limits, closing=lambda: server.should_exit)

@@ -1,12 +1,12 @@
-"""What the service tells about a job."""
+"""What the service answers."""
 
 from typing import Any
 
 from pydantic import BaseModel, Field
 
-from tiltdrain.jobs.job import Failure, Job, State
+from tiltdrain.jobs.job import Failure, Job, JobSpec, Json, State
 from tiltdrain.service.problems import in_request_terms
-from tiltdrain.service.schemas import JsonBoard, TaskName
+from tiltdrain.service.schemas import JsonBoard, Pixel, TaskName
 
 
 class Bounds(BaseModel):
@@ -20,6 +20,7 @@ class Bounds(BaseModel):
 class JobSummary(BaseModel):
     id: str
     task: TaskName
+    name: str | None = Field(description="That of the board or the formula, if it was given one.")
     state: State
     progress: Bounds | None
     failure: Failure | None = Field(description="The kind of reason why the job failed.")
@@ -36,13 +37,42 @@ class JobView(JobSummary):
 
 class BoardView(BaseModel):
     board: JsonBoard
+    origin: Pixel = Field(description="Where the first cell of the rows lay in the file's own coordinates.")
     warnings: list[str]
+
+
+class ResultView(BaseModel):
+    result: dict[str, Any] = Field(description="With the keys that it left out filled in.")
+
+
+class AssignmentView(BaseModel):
+    assignment: list[int] | None = Field(description="A signed integer for each variable.")
+    reason: str | None = Field(description="Why there is no assignment.")
+
+
+class Choices(BaseModel):
+    backends: list[str]
+    families: list[str]
+    formats: list[str]
+    max_time_limit: float
+
+
+class Deleted(BaseModel):
+    deleted: int = Field(description="The number of jobs.")
 
 
 def summary_of(job: Job) -> JobSummary:
     warnings = dict.fromkeys([*job.label.get("warnings", []), *job.details.get("warnings", [])])
     worded = {"error": job.error and in_request_terms(job.error), "warnings": list(map(in_request_terms, warnings))}
-    return JobSummary.model_validate(vars(job) | worded)
+    return JobSummary.model_validate(vars(job) | worded | {"name": job.label.get("name")})
+
+
+def request_of(job: Job, spec: JobSpec) -> Json:
+    """The reverse of the intake, but for a start's certificate, which no request can hold."""
+    given = {key: spec.input[key] for key in ("board", "cnf", "solution") if key in spec.input}
+    labels = {key: job.label[key] for key in ("name", "formula_job") if key in job.label}
+    start = {"start": spec.input["start"]} if "start" in spec.input else {}
+    return {"task": job.task, **labels, **given, "options": {"time_limit": spec.time_limit, **spec.options, **start}}
 
 
 def job_json(job: Job) -> str:

@@ -6,12 +6,19 @@ export const number = (value) => value.toLocaleString("en");
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const seconds = (time) => `${time.toFixed(time < 10 ? 2 : 1)} s`;
 export const sentence = (text) => text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
+export const sentences = (texts) => texts.map(sentence).join(" ");
 export const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 
 /** Put a message into the note with this id. `tone` is "plain", "good", "warning" or "error". */
 export function say(id, text = "", tone = "plain") {
   if ($(id).textContent !== text) $(id).textContent = text;
   $(id).dataset.tone = tone;
+}
+
+export function element(tag, properties = {}, ...children) {
+  const made = Object.assign(document.createElement(tag), properties);
+  made.append(...children);
+  return made;
 }
 
 /** Wrap an action so that its failure appears, in words, in the note with this id. */

@@ -1,9 +1,13 @@
 import signal
+import time
+from contextlib import suppress
 
 import psutil
+import pytest
 
 from tests.service.server import TRAPPED, Server
 from tests.support.job_helpers import eventually, hard_board, is_gone
+from tiltdrain.jobs.store import Store
 
 CHECK = {"task": "check", "board": TRAPPED}
 
@@ -39,6 +43,24 @@ def test_no_accepted_job_is_lost_to_kill_9(tmp_path):
         assert all(event["state"] == "running" for event in events)  # and the stream ends without an error
         assert second.process.wait(60) == 0
         assert all_ended(workers)
+
+
+@pytest.mark.parametrize(("number", "to_all"), [(signal.SIGHUP, False), (signal.SIGHUP, True), (signal.SIGTERM, True)])
+def test_a_signal_ends_the_service_in_order_and_the_running_job_is_queued_again(tmp_path, number, to_all):
+    with Server(tmp_path / "jobs.sqlite", "--workers", 1) as server:
+        job_id, workers = server.solving(), server.descendants()
+        best = server.job(job_id)["result"]["objective"]
+        for worker in workers if to_all else []:
+            with suppress(psutil.NoSuchProcess):
+                worker.send_signal(number)
+        time.sleep(0.2)  # the worst order: the server sees its workers end before it is told to
+        server.process.send_signal(number)
+        assert server.process.wait(60) == 0
+        assert all_ended(workers)
+    with Store(tmp_path / "jobs.sqlite") as store:
+        job = store.get(job_id)
+    assert job.state == "queued"
+    assert job.result["objective"] <= best
 
 
 def test_a_job_that_crashes_fails_alone(server):

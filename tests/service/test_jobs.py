@@ -10,7 +10,8 @@ from PIL import Image
 import tiltdrain
 from tests.service.server import DRAINING, TRAPPED, endless_solve
 from tests.support.oracles import fewest_obstacles, stuck_pixels
-from tiltdrain.formats.boards.registry import FORMATS, encode_board
+from tiltdrain.formats.boards.registry import WRITABLE, encode_board
+from tiltdrain.formats.result_files import solution_from_json
 
 BOARD = tiltdrain.parse(TRAPPED)
 CNF = "p cnf 2 3\n1 2 0\n-1 2 0\n1 -2 0\n"
@@ -69,6 +70,14 @@ def test_the_picture_of_a_solution_is_the_one_that_draw_makes(server):
         assert server.http.get(f"/api/jobs/{job_id}/picture", params={"format": format}).content == expected
 
 
+def test_a_picture_takes_a_printed_width_and_shows_the_costs(server):
+    costs = [[1 + (x + y) % 3 for x in range(7)] for y in range(7)]
+    last = server.finished(server.submit({"task": "solve", "board": TRAPPED, "options": {"costs": costs}}))
+    expected = tiltdrain.draw(BOARD, solution=solution_from_json(last["result"]), costs=costs, width="5cm")
+    assert server.http.get(f"/api/jobs/{last['id']}/picture?width=5cm").content == expected
+    assert server.http.get(f"/api/jobs/{last['id']}/picture?width=wide").status_code == 422
+
+
 def test_a_plan_may_start_from_a_solution(server):
     solution = server.result({"task": "solve", "board": TRAPPED})
     last = server.finished(server.submit({"task": "plan", "board": TRAPPED, "solution": solution}))
@@ -125,7 +134,7 @@ def test_cancelling_a_finished_job_changes_nothing(server):
 
 
 @pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
-@pytest.mark.parametrize("format", FORMATS)
+@pytest.mark.parametrize("format", WRITABLE)
 def test_a_file_of_each_format_can_be_uploaded(server, format):
     content = encode_board(BOARD, format, lossy=True)
     form = {"task": "check", "options": json.dumps({"sinks": [[3, 6]]})}
@@ -147,7 +156,52 @@ def test_a_file_becomes_rows_with_the_options_for_reading(server):
 
     moved = server.http.post("/api/boards", files={"file": b"POLYGON ((5 7, 8 7, 8 8, 5 8, 5 7))"}).json()
     assert moved["board"] == {"version": 1, "rows": ["..."]}
+    assert moved["origin"] == [5, 7]
     assert "5,7" in moved["warnings"][0]
+
+
+def test_marks_and_an_automatic_cell_size_reach_the_reader(server):
+    marks = {"free": [" ", ","], "sink_mark": "G"}
+    read = server.http.post("/api/boards", files={"file": b"WWWWW\nW ,GW\nWWWWW\n"}, data=marks)
+    assert read.json()["board"]["rows"] == ["#####", "#..S#", "#####"]
+    refusal = server.http.post("/api/boards", files={"file": b"WWWWW\nW ,GW\nWWWWW\n"}).json()["detail"]
+    assert '"wall"' in refusal or '"free"' in refusal
+    assert "--" not in refusal
+
+    cave, image = tiltdrain.generate("maze", 21), io.BytesIO()
+    Image.fromarray(np.kron(cave.free, np.ones((9, 9), bool))).save(image, "PNG")
+    read = server.http.post("/api/boards", files={"file": image.getvalue()}, data={"cell_size": "auto"})
+    assert tiltdrain.parse(read.json()["board"]) == tiltdrain.parse(image.getvalue(), cell_size=9)
+
+
+def test_a_ros_map_is_read_with_an_uploaded_image_and_never_with_one_on_the_server(server, tmp_path):
+    Image.fromarray(np.array([[254, 205, 0, 254]], np.uint8)).save(tmp_path / "map.pgm")
+    settings = "resolution: 0.05\norigin: [0, 0, 0]\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n"
+    name = str(tmp_path / "map.yaml")
+    for entry in (tmp_path / "map.pgm", "map.pgm"):
+        (tmp_path / "map.yaml").write_text(text := f"image: {entry}\n{settings}")
+        assert tiltdrain.read(name).free.tolist() == [[True, False, False, True]]  # so the entry does lead there
+        for path, form in [("boards", {}), ("boards", {"format": "ros"}), ("jobs", {"task": "sinks"})]:
+            refused = server.http.post(f"/api/{path}", files={"file": (name, text)}, data=form)
+            assert refused.status_code == 422
+            assert "image" in refused.json()["detail"]
+
+        other = b"P5 2 1 255 " + bytes([0, 254])
+        read = server.http.post("/api/boards", files={"file": (name, text), "image": other})
+        assert read.json()["board"]["rows"] == ["#."]
+
+
+@pytest.mark.parametrize("scaled", [False, True])
+def test_a_formula_goes_to_a_board_and_its_solution_back_to_the_only_assignment(server, scaled):
+    reduction = server.result({"task": "reduce", "cnf": CNF, "options": {"scaled": scaled}})
+    solution = server.result({"task": "solve", "board": reduction["board"], "options": {"scale": 3 if scaled else 1}})
+    assert solution["objective"] == reduction["budget"]
+    question = {"cnf": CNF, "scaled": scaled, "solution": solution}
+    assert server.http.post("/api/assignments", json=question).json() == {"assignment": [1, 2], "reason": None}
+    question["solution"] = {"obstacles": [], "scale": solution["scale"]}
+    refused = server.http.post("/api/assignments", json=question).json()
+    assert refused["assignment"] is None
+    assert refused["reason"]
 
 
 def test_a_generated_board_is_the_librarys(server):

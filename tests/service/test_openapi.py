@@ -15,8 +15,15 @@ ROUTES = [
     "DELETE /api/jobs/{id}",
     "GET /api/jobs/{id}/events",
     "GET /api/jobs/{id}/picture",
+    "GET /api/jobs/{id}/input",
+    "GET /api/jobs/{id}/certificate",
     "POST /api/boards",
     "GET /api/boards/{family}",
+    "POST /api/results",
+    "POST /api/assignments",
+    "GET /api/choices",
+    "DELETE /api/finished-jobs/{id}",  # last, as these take the known job away
+    "DELETE /api/finished-jobs",
 ]
 
 
@@ -32,12 +39,16 @@ def known_job(server):
 
 def test_the_description_is_valid_and_has_every_route(description):
     description.validate()
-    assert [operation.ok().label for operation in description.get_all_operations()] == ROUTES
+    assert {operation.ok().label for operation in description.get_all_operations()} == set(ROUTES)
 
 
 def modes_for(route):
     """Any text is a valid id, so a route that takes nothing else has no invalid request."""
-    return [GenerationMode.POSITIVE] if route.endswith(("{id}", "events")) else list(GenerationMode)
+    return (
+        [GenerationMode.POSITIVE]
+        if route.endswith(("{id}", "events", "input", "certificate", "choices"))
+        else list(GenerationMode)
+    )
 
 
 @pytest.mark.parametrize(("route", "mode"), [(route, mode) for route in ROUTES for mode in modes_for(route)])

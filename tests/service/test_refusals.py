@@ -44,7 +44,10 @@ def refused(server):
         ({"task": "approx", "board": TRAPPED}, 422, "options.scale"),
         ({"task": "plan", "board": TRAPPED, "solution": {"obstacles": 1}}, 422, "solution: "),
         ({"task": "reduce", "cnf": "p cnf 1 1\n1 x 0"}, 422, "line 2"),
-        (solve(certificate="proof.json"), 422, "options.certificate: there is no such field"),
+        (solve(certificate="proof.json"), 422, "options.certificate: input should be a valid boolean"),
+        (solve(export="model.lp"), 422, "options.export: there is no such field"),
+        (solve(backend="maxsat_first"), 422, "options.backend"),
+        (CHECK | {"name": "x" * 201}, 422, "name: "),
         (solve(time_limit=-1), 422, "options.time_limit"),
         (solve(time_limit="10"), 422, "options.time_limit"),
         (solve(time_limit=3601), 422, "at most 3600 s"),
@@ -74,6 +77,7 @@ def test_a_bad_job_is_refused_with_its_cause(refused, job, status, words):
         (b'{"task": "check", "board": {"rows": ["S"]}, "options": {"time_limit": NaN}}', "finite"),
         (b'{"task": "check", "board": {"rows": ["S\\ud800"]}}', "row 1"),
         (b'{"task": "check", "board": {"rows": ["S"]}, "\\ud800": 1}', ""),
+        (b'{"task": "check", "board": {"rows": ["S"]}, "name": "\\ud800"}', "name: "),
     ],
 )
 def test_a_bad_body_is_refused(refused, body, words):

@@ -2,6 +2,7 @@
 
 import { $, freshContext } from "../dom.js";
 import { onChange, scene } from "../state/editor.js";
+import { ringedTraps } from "../state/scenes.js";
 import { drawPane } from "./render.js";
 import { showVerdict } from "./verdict.js";
 import { Viewport } from "./viewport.js";
@@ -25,7 +26,7 @@ function motionAt(now) {
 function panes() {
   if (scene.comparison) return scene.comparison.boards.map((board) => ({ board }));
   const { board, particles, gadgets, run } = scene;
-  const alarms = run?.job.result?.traps?.map((trap) => trap.pixel);
+  const alarms = run && ringedTraps(run);
   return [{ board, particles, motion: motionAt(performance.now()), labels: gadgets?.labels, alarms, cursor }];
 }
 

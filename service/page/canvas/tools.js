@@ -42,7 +42,8 @@ function drawing() {
     const { board, particles } = stroke.snapshot();
     // The labels of a formula stay true while only obstacles come and go.
     const gadgets = tool === "obstacle" ? scene.gadgets : null;
-    update(tool === "particle" ? { particles } : { board, particles, gadgets, run: null }, "edit");
+    if (tool === "particle") update({ particles }, "particles");
+    else update({ board, particles, gadgets, run: null }, "edit");
   };
 }
 

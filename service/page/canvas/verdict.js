@@ -23,6 +23,7 @@ export function showVerdict({ board, name, particles, comparison }) {
   say("board-name", name);
   say("board-size", `${number(board.width)} × ${number(board.height)} · ${counted(trapsOf(board).pixels, "pixel")}`);
   $("verdict").hidden = Boolean(comparison);
+  $("suggest-sinks").hidden = Boolean(comparison) || trapsOf(board).sinks > 0;
   $("legend-particle").hidden = !particles;
   $("legend-keep-out").hidden = !tally(board).keptOut;
   $("legend-cost").hidden = !board.costs;

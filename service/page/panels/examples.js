@@ -30,4 +30,5 @@ export const EXAMPLES = {
   Maze: { family: "maze", size: 21, seed: 1 },
   "The approximation at its worst": { family: "tight", size: 16, seed: 0 },
   "A satisfiable formula": { cnf: "p cnf 3 3\n1 2 3 0\n-1 2 0\n-2 -3 0\n" },
+  "A formula that stays hard when scaled": { cnf: "p cnf 2 2\n1 2 0\n-1 -2 0\n", scaled: true },
 };

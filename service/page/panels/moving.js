@@ -6,6 +6,7 @@ import { animate } from "../canvas/stage.js";
 import { $, counted, isTyping, number, reportingTo, say } from "../dom.js";
 import { Jobs, submit } from "../state/api.js";
 import { checkpoint, onChange, scene, update } from "../state/editor.js";
+import { isPlayable } from "../state/scenes.js";
 import { requireSink } from "./solving.js";
 
 const MOVE_OF_KEY = { ArrowLeft: "L", ArrowRight: "R", ArrowUp: "U", ArrowDown: "D" };
@@ -66,14 +67,14 @@ function playOn() {
 }
 
 async function fetchPlan() {
-  const { board } = scene;
+  const { board, name } = scene;
   const [goal, model] = [$("goal").value, $("model").value];
   requireSink(board);
   if (trapsOf(board).traps.length && (goal === "fill" || model === "FT")) {
     throw new Error(`no moves can ${goal} a board with a trap; solve it first, or place obstacles`);
   }
   const pending = jobs.follow(
-    submit({ task: "plan", board: board.toJson(), options: { fill: goal === "fill", model } }),
+    submit({ task: "plan", name, board: board.toJson(), options: { fill: goal === "fill", model } }),
   );
   show();
   const job = await pending.finally(show);
@@ -81,6 +82,13 @@ async function fetchPlan() {
   if (job.result.status === "infeasible") throw new Error(`no moves can ${goal} this board: a region has no sink`);
   if (job.result.moves === null) throw new Error(`no plan was found: ${job.result.reason}`);
   return job;
+}
+
+/** A plan that was opened is played as it is, if the page knows its model. */
+function adoptPlan({ opened, board }) {
+  const { moves, goal, model } = (opened?.board === board && opened.job.result) || {};
+  if (!isPlayable({ moves, model })) return;
+  [plan, played, $("goal").value, $("model").value] = [opened.job, 0, goal, model];
 }
 
 async function play() {
@@ -148,5 +156,6 @@ window.addEventListener("keydown", (event) => {
 });
 onChange((cause) => {
   if (cause !== "tilt") forgetPlan();
+  if (cause === "load") adoptPlan(scene);
   show();
 });

@@ -1,19 +1,21 @@
 // Where boards come from: examples, generators, files and formulas.
 
-import { Board } from "../board/board.js";
-import { $, counted, numberIn, reportingTo, say, sentence } from "../dom.js";
-import { Jobs, requestJson, submit, upload } from "../state/api.js";
+import { Board, particlesIn } from "../board/board.js";
+import { $, numberIn, reportingTo, say, sentences } from "../dom.js";
+import { Jobs, fetchJob, requestJson, submit, upload } from "../state/api.js";
 import { load, onChange } from "../state/editor.js";
+import { openResult } from "../state/opening.js";
+import { gadgetScene } from "../state/scenes.js";
 import { EXAMPLES } from "./examples.js";
+import { sortFiles } from "./file_kinds.js";
 
+const MARK_FIELDS = ["free", "wall", "sink_mark"];
 const jobs = new Jobs();
-let boardFile = null;
+let boardFiles = null; // the form fields that hold the last board's file, and its image if it is a ROS map
 
-function show(name, json, warnings = [], gadgets = null) {
-  const board = Board.fromJson(json);
-  const particles = Uint8Array.from(json.rows.join(""), (letter) => letter === "o");
-  load({ name, board, gadgets: gadgets && { ...gadgets, board }, particles: particles.includes(1) ? particles : null });
-  say("source-note", warnings.map(sentence).join(" "), "warning");
+function show(name, json, warnings = []) {
+  load({ name, board: Board.fromJson(json), particles: particlesIn(json) });
+  say("source-note", sentences(warnings), "warning");
 }
 
 async function showGenerated(name, { family, size, seed }) {
@@ -21,54 +23,64 @@ async function showGenerated(name, { family, size, seed }) {
   show(name, board);
 }
 
-/** Names stand on the wall above their gadgets. */
-function labelsOf({ variable_gadgets, clause_gadgets }) {
-  const variables = variable_gadgets.flatMap(({ name, true_spot, false_spot }) => [
-    { text: "T", pixel: true_spot, isSpot: true },
-    { text: "F", pixel: false_spot, isSpot: true },
-    { text: name, pixel: [Math.max(true_spot[0], false_spot[0]) + 1, true_spot[1] - 1] },
-  ]);
-  return [...variables, ...clause_gadgets.map(({ name, pixel: [x, y] }) => ({ text: name, pixel: [x + 2, y - 1] }))];
-}
-
-async function showGadgets(name, submitted) {
+async function showGadgets(submitted) {
   const job = await jobs.follow(submitted);
   if (!job.result) return;
-  const { board, budget } = job.result;
-  const labels = labelsOf(job.result);
-  show(`${name}: budget of ${counted(budget, "obstacle")}`, board, job.warnings, { budget, labels, job });
+  load(gadgetScene(job));
+  say("source-note", sentences(job.warnings), "warning");
 }
 
-const reduce = (name, cnf) => showGadgets(name, submit({ task: "reduce", cnf }));
+const reduce = (name, cnf, scaled) => showGadgets(submit({ task: "reduce", name, cnf, options: { scaled } }));
 
-export const showExample = reportingTo("source-note", (name) => {
+export const showFirstBoard = () => show("Chambers", EXAMPLES.Chambers);
+
+const showExample = reportingTo("source-note", (name) => {
   const example = EXAMPLES[name];
-  if (example.cnf) return reduce(name, example.cnf);
+  if (example.cnf) return reduce(name, example.cnf, example.scaled);
   return example.family ? showGenerated(name, example) : show(name, example);
 });
 
-async function isFormula(file) {
-  return /\.(cnf|dimacs)(\.\w+)?$/i.test(file.name) || /^\s*p\s+w?cnf\s/m.test(await file.slice(0, 65536).text());
-}
+/** Marks are parted by spaces, so the space itself goes by its name. */
+const marksIn = (text) => (text.match(/\S+/g) ?? []).map((mark) => (mark === "space" ? " " : mark));
 
 async function readBoardFile() {
-  const reading = [...new FormData($("reading-form"))].filter(([, value]) => value !== "");
-  const { board, warnings } = await upload("boards", { file: boardFile, ...Object.fromEntries(reading) });
-  show(boardFile.name, board, warnings);
+  const filled = [...new FormData($("reading-form"))].filter(([, value]) => value !== "");
+  const reading = filled.flatMap(([name, value]) =>
+    (MARK_FIELDS.includes(name) ? marksIn(value) : [value.trim()]).map((one) => [name, one]),
+  );
+  const { board, warnings } = await upload("boards", [...Object.entries(boardFiles), ...reading]);
+  show(boardFiles.file.name, board, warnings);
 }
 
-const openFile = reportingTo("source-note", async (file) => {
-  say("source-note", `Reading ${file.name}…`);
-  if (await isFormula(file)) return showGadgets(file.name, upload("jobs", { task: "reduce", file }));
-  boardFile = file;
-  $("reread").hidden = false;
-  $("reading-form").reset();
-  return readBoardFile();
+function readFormulaFile(file) {
+  const options = JSON.stringify({ scaled: $("scaled-gadgets").checked });
+  return showGadgets(upload("jobs", Object.entries({ task: "reduce", file, options })).then(({ id }) => fetchJob(id)));
+}
+
+/** A board or a formula, a result, or both: the result then goes onto that board. */
+async function readFiles(files) {
+  const { formula, board, result } = await sortFiles(files);
+  if (formula) await readFormulaFile(formula);
+  if (board) {
+    boardFiles = board;
+    $("reread").hidden = false;
+    $("reading-form").reset();
+    await readBoardFile();
+  }
+  if (!result) return;
+  await openResult(result).catch((error) => {
+    throw new Error(`${result.name}: ${error.message}`);
+  });
+}
+
+const openFiles = reportingTo("source-note", (files) => {
+  say("source-note", `Reading ${files.map(({ name }) => name).join(" and ")}…`);
+  return readFiles(files);
 });
 
 function create() {
   const [family, size, seed] = [$("family").value, numberIn("size"), numberIn("seed")];
-  if (family) return showGenerated(`${family}, seed ${seed}`, { family, size, seed });
+  if (family) return showGenerated(`${family} ${size}, seed ${seed}`, { family, size, seed });
   const row = ".".repeat(size);
   return show("Empty room", { rows: [...Array(size - 1).fill(row), `${row.slice(1)}S`] });
 }
@@ -92,7 +104,7 @@ function connectDialog(name, opener, action) {
 
 connectDialog("new", "new", create);
 connectDialog("reading", "reread", readBoardFile);
-connectDialog("formula", "open-formula", () => reduce("Formula", $("formula").value));
+connectDialog("formula", "open-formula", () => reduce("Formula", $("formula").value, $("scaled-gadgets").checked));
 
 $("examples").append(...Object.keys(EXAMPLES).map((name) => new Option(name)));
 $("examples").onchange = ({ target }) => {
@@ -102,7 +114,7 @@ $("examples").onchange = ({ target }) => {
 };
 $("open").onclick = () => $("file").click();
 $("file").onchange = ({ target }) => {
-  openFile(target.files[0]);
+  if (target.files.length) openFiles([...target.files]);
   target.value = "";
 };
 
@@ -114,10 +126,10 @@ document.ondragover = (event) => {
 document.ondragleave = () => document.body.classList.remove("dropping");
 document.ondrop = (event) => {
   document.body.classList.remove("dropping");
-  const [file] = event.dataTransfer.files;
-  if (!file) return;
+  const files = [...event.dataTransfer.files];
+  if (!files.length) return;
   event.preventDefault();
   document.querySelector("dialog[open]")?.close();
-  openFile(file);
+  openFiles(files);
 };
 onChange((cause) => cause === "load" && jobs.abandon());

@@ -2,17 +2,23 @@
 
 // A token arrives after the # of the address, which no request carries, and is then taken off the screen.
 function takeToken() {
-  const given = new URLSearchParams(location.hash.slice(1)).get("token");
-  if (!given) return;
-  sessionStorage.setItem("token", given);
-  history.replaceState(null, "", location.pathname);
+  const address = new URLSearchParams(location.hash.slice(1));
+  if (!address.get("token")) return;
+  sessionStorage.setItem("token", address.get("token"));
+  address.delete("token");
+  history.replaceState(null, "", `${address}` ? `#${address}` : location.pathname);
 }
 takeToken();
 window.addEventListener("hashchange", takeToken);
 
 const UNREACHABLE = "the server does not answer; is tiltdrain serve still running?";
+const NO_TOKEN = "this server needs its token: open the page as /#token=THE-TOKEN";
+const LONGEST_NAME = 200;
+const RETRY_AFTER = 1000; // milliseconds
 
-/** A response that succeeded, or an error with the server's own words. */
+export const CUT_OFF = "The server does not answer. The job goes on when tiltdrain serve runs again.";
+
+/** A response that succeeded, or an error with the server's own words and its `status`. */
 export async function request(path, options = {}) {
   const token = sessionStorage.getItem("token");
   const headers = { ...options.headers, ...(token ? { Authorization: `Bearer ${token}` } : {}) };
@@ -20,30 +26,48 @@ export async function request(path, options = {}) {
     throw new Error(UNREACHABLE);
   });
   if (response.ok) return response;
-  if (response.status === 401) throw new Error("this server needs its token: open the page as /#token=THE-TOKEN");
-  const { detail } = await response.json().catch(() => ({}));
-  throw new Error(detail ?? `the server answered with status ${response.status}`);
+  const { status } = response;
+  const { detail } = status === 401 ? { detail: NO_TOKEN } : await response.json().catch(() => ({}));
+  throw Object.assign(new Error(detail ?? `the server answered with status ${status}`), { status });
 }
 
 export const requestJson = async (path, options) => (await request(path, options)).json();
 
-/** Post a file with other form fields. */
+/** Post a form, given as pairs of name and value. */
 export function upload(path, fields) {
   const body = new FormData();
-  for (const [name, value] of Object.entries(fields)) body.append(name, value);
+  for (const [name, value] of fields) body.append(name, value);
   return requestJson(path, { method: "POST", body });
 }
 
-export function submit(job) {
+export function post(path, data) {
   const headers = { "Content-Type": "application/json" };
-  return requestJson("jobs", { method: "POST", headers, body: JSON.stringify(job) });
+  return requestJson(path, { method: "POST", headers, body: JSON.stringify(data) });
 }
+
+/** On the page a job also has its `input`: the request that made it. */
+export async function submit(given) {
+  const input = { ...given, name: [...given.name].slice(0, LONGEST_NAME).join("") };
+  return { ...(await post("jobs", input)), input };
+}
+
+export async function fetchJob(id) {
+  if (!/^\w+$/.test(id)) throw new Error("this is no job's address");
+  const [job, input] = await Promise.all([requestJson(`jobs/${id}`), requestJson(`jobs/${id}/input`)]);
+  return { ...job, input };
+}
+
+export const cancel = (id) => request(`jobs/${id}`, { method: "DELETE" });
 
 export const isOver = (job) => !["queued", "running"].includes(job.state);
 
-/** EventSource cannot send a token, so the stream is read here. */
-async function* events(id) {
-  const reader = (await request(`jobs/${id}/events`)).body.pipeThrough(new TextDecoderStream()).getReader();
+/** EventSource cannot send a token, so the stream is read here. It just ends if the server is not there. */
+async function* events(id, signal) {
+  const response = await request(`jobs/${id}/events`, { signal }).catch((error) => {
+    if (error.status && error.status < 500) throw error;
+  });
+  if (!response) return;
+  const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
   let unread = "";
   for (;;) {
     const { value, done } = await reader.read().catch(() => ({ done: true }));
@@ -56,46 +80,65 @@ async function* events(id) {
   }
 }
 
-/** The jobs of one panel, which can be stopped together. */
+/** The jobs that one panel follows. They belong to the server, and run on when the page is closed. */
 export class Jobs {
-  #active = new Set();
+  #followed = new Map();
+  #onOutage;
 
-  constructor() {
-    window.addEventListener("pagehide", () => this.abandon());
+  /** Whether the server has gone away. Once it is back, it runs the jobs again, and they are followed on. */
+  cutOff = false;
+
+  constructor(onOutage = () => {}) {
+    this.#onOutage = onOutage;
   }
 
   get busy() {
-    return this.#active.size > 0;
+    return this.#followed.size > 0;
   }
 
-  /** Follow a submitted job to its end. It throws if the job fails, and an AbortError if it is abandoned. */
+  /** Follow a job, or the promise of one, to its end. It throws if the job fails, and an AbortError if it is left. */
   async follow(submitted, onUpdate = () => {}) {
-    this.#active.add(submitted);
+    const following = new AbortController();
+    this.#followed.set(following, submitted);
     try {
-      for await (const job of events((await submitted).id)) {
-        if (!this.#active.has(submitted)) throw new DOMException("abandoned", "AbortError");
-        if (isOver(job)) this.#active.delete(submitted);
-        onUpdate(job);
-        if (job.state === "failed") throw new Error(job.error);
-        if (isOver(job)) return job;
+      const { id, input } = await submitted;
+      for (;;) {
+        for await (const news of events(id, following.signal)) {
+          following.signal.throwIfAborted();
+          const job = { ...news, input };
+          this.cutOff = false;
+          if (isOver(job)) this.#followed.delete(following);
+          onUpdate(job);
+          if (job.state === "failed") throw new Error(job.error);
+          if (isOver(job)) return job;
+        }
+        following.signal.throwIfAborted();
+        this.cutOff = true;
+        this.#onOutage();
+        await new Promise((resume) => setTimeout(resume, RETRY_AFTER));
       }
-      throw new Error(UNREACHABLE);
     } finally {
-      this.#active.delete(submitted);
+      this.#followed.delete(following);
     }
   }
 
   /** Cancel the jobs; each still reports the best that it has. */
   stop() {
-    for (const submitted of this.#active) {
-      // Whatever goes wrong here also ends `follow`, which reports it.
-      submitted.then(({ id }) => request(`jobs/${id}`, { method: "DELETE", keepalive: true })).catch(() => {});
-    }
+    // Whatever goes wrong here also shows in `follow`.
+    const cancelled = async (submitted) => cancel((await submitted).id);
+    for (const submitted of this.#followed.values()) cancelled(submitted).catch(() => {});
+  }
+
+  /** Stop following the jobs, and let them run. */
+  leave() {
+    for (const following of this.#followed.keys()) following.abort();
+    this.#followed.clear();
+    this.cutOff = false;
   }
 
   /** Cancel the jobs because their answers no longer fit the board. */
   abandon() {
     this.stop();
-    this.#active.clear();
+    this.leave();
   }
 }

@@ -1,10 +1,13 @@
 // The current scene and its undo history. Everything else on the page follows it.
 //
-// A scene is { board, name, particles, gadgets, run, comparison }. The last four may be null. `run` is the solve
-// whose obstacles the board shows, and `comparison` holds the two boards that are shown side by side instead.
+// A scene is { board, name, particles, gadgets, run, comparison, opened }. The last five may be null. `run` is the
+// solve whose obstacles the board shows, and `comparison` holds the two boards that are shown side by side instead.
+// `opened` is { job, board } for any other job that was opened, and counts while the scene still has that board.
+
+import "./storage.js"; // holds the panels back until there is a first scene to show
 
 const HISTORY_CELLS = 50_000_000;
-const BLANK = { particles: null, gadgets: null, run: null, comparison: null };
+const BLANK = { particles: null, gadgets: null, run: null, comparison: null, opened: null };
 
 const past = [];
 const future = [];
@@ -37,6 +40,15 @@ export function update(changes, cause) {
 export function load(fresh) {
   checkpoint();
   show({ ...BLANK, ...fresh }, "load");
+}
+
+/** The jobs behind what is on the screen: none, one, or the two of a comparison. */
+export function shownJobs() {
+  const { board, comparison, run, opened, gadgets } = scene;
+  if (comparison) return comparison.jobs;
+  if (run) return [run.job];
+  const source = [opened, gadgets].find((candidate) => candidate?.board === board);
+  return source ? [source.job] : [];
 }
 
 function travel(from, to) {

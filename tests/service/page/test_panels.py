@@ -7,55 +7,11 @@ import pytest
 from playwright.sync_api import expect
 
 import tiltdrain
+from tests.service.page.driving import colour_at, downloaded, drag, on_screen, open_board, shown_board
 from tests.service.server import TRAPPED, endless_solve
 from tests.support.oracles import fewest_obstacles, random_board, stuck_pixels
 from tiltdrain.formats.boards.json_board import board_to_json
 from tiltdrain.tilt.traps import stuck_masks
-
-
-def open_board(page, board, name="mine.json"):
-    content = board if isinstance(board, bytes) else json.dumps(board).encode()
-    page.set_input_files("#file", {"name": name, "mimeType": "application/octet-stream", "buffer": content})
-    if not isinstance(board, bytes):
-        expect(page.locator("#board-name")).to_have_text(name)
-
-
-def on_screen(page, x, y):
-    """Where the centre of a pixel is drawn."""
-    view = page.evaluate("async () => ({ ...(await import('/page/canvas/stage.js')).viewport })")
-    box = page.locator("#board").bounding_box()
-    return box["x"] + view["left"] + (x + 0.5) * view["zoom"], box["y"] + view["top"] + (y + 0.5) * view["zoom"]
-
-
-def drag(page, tool, *pixels):
-    page.click(f"[data-tool={tool}]")
-    page.mouse.move(*on_screen(page, *pixels[0]))
-    page.mouse.down()
-    for pixel in pixels[1:]:
-        page.mouse.move(*on_screen(page, *pixel))
-    page.mouse.up()
-
-
-def colour_at(page, x, y):
-    script = """async ([x, y]) => {
-        await new Promise(requestAnimationFrame);
-        const canvas = document.getElementById("board"), box = canvas.getBoundingClientRect();
-        const [red, green, blue] = canvas.getContext("2d").getImageData(x - box.x, y - box.y, 1, 1).data;
-        const { COLOURS } = await import("/page/canvas/palette.js");
-        const hex = "#" + [red, green, blue].map((part) => part.toString(16).padStart(2, "0")).join("");
-        return Object.keys(COLOURS).find((name) => COLOURS[name] === hex);
-    }"""
-    return page.evaluate(script, on_screen(page, x, y))
-
-
-def downloaded(page, name):
-    with page.expect_download() as waiting:
-        page.select_option("#downloads", name)
-    return waiting.value.path().read_bytes()
-
-
-def shown_board(page):
-    return json.loads(downloaded(page, "board.json"))
 
 
 def test_the_browsers_check_equals_the_librarys(page):
@@ -174,6 +130,7 @@ def test_stopping_keeps_the_best_and_an_edit_ends_the_solve(page, server):
     page.click("#undo")
     assert server.finished(server.http.get("/api/jobs?last=1").json()[0]["id"])["state"] == "cancelled"
     expect(page.locator("#solve")).to_have_text("Solve")
+    expect(page.locator("#solve-note")).to_contain_text("The solve was stopped")
 
 
 def test_constraints_are_painted_and_infeasible_shows_its_trap(page, server):
@@ -197,7 +154,7 @@ def test_constraints_are_painted_and_infeasible_shows_its_trap(page, server):
 def test_regions_without_a_sink_are_named_and_can_be_removed(page):
     open_board(page, {"rows": ["S.#.."]})
     page.click("#solve")
-    expect(page.locator("#solve-note")).to_contain_text("without a sink")
+    expect(page.locator("#solve-warnings")).to_contain_text("without a sink")
     page.click("#drop-sinkless")
     expect(page.locator("#solve-status")).to_contain_text(": 0 obstacles")
     assert shown_board(page)["rows"] == ["S.###"]

@@ -1,27 +1,25 @@
-"""The routes under /api."""
+"""The routes under /api that make, show and end jobs."""
 
 import base64
+import json
 import time
-from collections.abc import AsyncIterator, Callable
-from dataclasses import dataclass
+from collections.abc import AsyncIterator
 from functools import lru_cache
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import anyio
-from fastapi import APIRouter, Depends, HTTPException, Path, Query, Request, Response
+from fastapi import APIRouter, HTTPException, Path, Query, Request, Response
 from fastapi.concurrency import run_in_threadpool
 from fastapi.responses import StreamingResponse
 
-from tiltdrain._generating import FAMILIES
+from tiltdrain.jobs.certificates import CERTIFICATE
 from tiltdrain.jobs.job import FINISHED, Job
 from tiltdrain.jobs.pool import GRACE
-from tiltdrain.jobs.runner import Runner
-from tiltdrain.service.chores import Chores
-from tiltdrain.service.intake import job_from, reading_options, uploaded
-from tiltdrain.service.limits import MAX_SIDE, Limits
-from tiltdrain.service.problems import in_request_terms, refusals
-from tiltdrain.service.schemas import REQUESTS, BoardUpload, JobUpload
-from tiltdrain.service.views import BoardView, JobSummary, JobView, job_json, summary_of
+from tiltdrain.service.backing import Backing, Service, backing_of, described_body, reference
+from tiltdrain.service.intake import job_from
+from tiltdrain.service.problems import refusals
+from tiltdrain.service.schemas import REQUESTS, JobUpload
+from tiltdrain.service.views import Deleted, JobSummary, JobView, job_json, request_of, summary_of
 
 LOOK_EVERY = 0.05  # seconds between looks at a job that someone is waiting for
 KEEP_ALIVE = 15.0  # seconds of silence after which a proxy might drop a stream
@@ -33,64 +31,29 @@ MEDIA_TYPES = {
     "tex": "text/x-tex",
 }
 
-
-@dataclass(frozen=True)
-class Backing:
-    """What stands behind the routes. `closing` tells open streams to end."""
-
-    runner: Runner
-    chores: Chores
-    limits: Limits
-    closing: Callable[[], bool]
-
-    def job(self, job_id: str) -> Job:
-        """Called on the event loop: reading one row costs less than handing over to a thread."""
-        job = self.runner.store.get(job_id)
-        if job is None:
-            raise HTTPException(404, f"there is no job {job_id!r:.60}")
-        return job
-
-
-async def _backing(request: Request) -> Backing:
-    backing: Backing = request.app.state.backing
-    return backing
-
-
-Service = Annotated[Backing, Depends(_backing)]
 JobId = Annotated[str, Path(alias="id")]
-router = APIRouter(prefix="/api", responses=refusals(401, 403))
-
-
-def _reference(model: type) -> dict[str, str]:
-    return {"$ref": f"#/components/schemas/{model.__name__}"}
-
-
-def _body(content: dict[str, Any]) -> dict[str, Any]:
-    """Describe a body that the route reads for itself."""
-    return {"requestBody": {"required": True, "content": {kind: {"schema": of} for kind, of in content.items()}}}
+router = APIRouter(prefix="/api", responses=refusals(401, 403, 503))
 
 
 def _job_response(job: Job, status: int = 200, headers: dict[str, str] | None = None) -> Response:
     return Response(job_json(job), status, headers, "application/json")
 
 
-_JOB_BODY = {
-    "application/json": {"oneOf": list(map(_reference, REQUESTS.values()))},
-    "multipart/form-data": _reference(JobUpload),
-}
+_JOB_REQUEST = {"oneOf": list(map(reference, REQUESTS.values()))}
+_JOB_BODY = {"application/json": _JOB_REQUEST, "multipart/form-data": reference(JobUpload)}
 
 
 @router.post(
     "/jobs",
     status_code=202,
     response_model=JobView,
-    responses=refusals(400, 413, 422, 429),
-    openapi_extra=_body(_JOB_BODY),
+    responses=refusals(400, 404, 409, 413, 422, 429),
+    openapi_extra=described_body(_JOB_BODY),
 )
 async def submit_job(request: Request, service: Service) -> Response:
     """Queue a job, given as JSON or as a form with a file. Once accepted, it survives a restart."""
-    spec, warnings = await job_from(request, service.chores, service.limits)
-    label, max_queued = {"warnings": warnings}, service.limits.max_queue
+    spec, label = await job_from(request, service)
+    max_queued = service.limits.max_queue
     job_id = await run_in_threadpool(service.runner.submit, spec, label=label, max_queued=max_queued)
     return _job_response(service.job(job_id), 202, {"Location": f"/api/jobs/{job_id}"})
 
@@ -116,7 +79,7 @@ _ID_PARAMETER = {"name": "id", "in": "path", "required": True, "schema": {"type"
 async def get_job(request: Request) -> Response:
     """The job's state and, once there is one, its best result so far."""
     # Clients poll this route, and FastAPI takes longer to work out arguments than the answer takes.
-    service, job_id = await _backing(request), request.path_params["id"]
+    service, job_id = await backing_of(request), request.path_params["id"]
     return Response(_job_body(service, job_id, service.runner.store.revision(job_id)), media_type="application/json")
 
 
@@ -154,7 +117,9 @@ async def _events(job: Job, service: Backing) -> AsyncIterator[str]:
             return
         await anyio.sleep(LOOK_EVERY)
         if service.runner.store.revision(job.id) != revision:
-            job = service.job(job.id)
+            if (changed := service.runner.store.get(job.id)) is None:
+                return  # it ended and was deleted between two looks
+            job = changed
 
 
 @router.get(
@@ -163,7 +128,10 @@ async def _events(job: Job, service: Backing) -> AsyncIterator[str]:
     responses={200: {"content": {kind: {} for kind in MEDIA_TYPES.values()}}, **refusals(404, 409, 413, 422, 429)},
 )
 async def draw_job(
-    job_id: JobId, service: Service, format: Literal["svg", "png", "gif", "pdf", "tex"] = "svg"
+    job_id: JobId,
+    service: Service,
+    format: Literal["svg", "png", "gif", "pdf", "tex"] = "svg",
+    width: Annotated[str | None, Query(max_length=20, description="The printed width, such as 8.4cm.")] = None,
 ) -> Response:
     """A picture of the job's result, or of its best so far. A plan is animated, as SVG or GIF."""
     job = service.job(job_id)
@@ -173,32 +141,52 @@ async def draw_job(
         raise HTTPException(409, f"there is nothing to draw: the job is {job.state} and has no result")
     if format == "gif" and result["moves"] is None:
         raise HTTPException(409, f"there are no moves to animate: the plan's status is {result['status']}")
-    spec = await run_in_threadpool(service.runner.store.spec, job_id)
+    spec = await run_in_threadpool(service.spec, job)
     subject = {"task": job.task, "given": spec.input, "options": spec.options, "result": result}
-    drawn, _ = await service.chores.do("DRAW", subject, format=format)
+    drawn, _ = await service.chores.do("DRAW", subject, format=format, width=width)
     policy = {"Content-Security-Policy": "default-src 'none'; style-src 'unsafe-inline'; img-src data:"}
     return Response(base64.b64decode(drawn["picture"]), headers=policy, media_type=MEDIA_TYPES[format])
 
 
-@router.post(
-    "/boards",
-    responses=refusals(400, 413, 422, 429),
-    openapi_extra=_body({"multipart/form-data": _reference(BoardUpload)}),
+@router.get(
+    "/jobs/{id}/input",
+    response_class=Response,
+    responses={200: {"content": {"application/json": {"schema": _JOB_REQUEST}}}, **refusals(404, 422)},
 )
-async def read_board(request: Request, service: Service) -> BoardView:
-    """Turn a board file in any format into JSON rows. Nothing is stored."""
-    form, file = await uploaded(request, BoardUpload)
-    board, warnings = await service.chores.do("READ", file | {"as_rows": True}, **reading_options(form))
-    return BoardView(board=board, warnings=list(map(in_request_terms, warnings)))
+def get_input(job_id: JobId, service: Service) -> Response:
+    """A request that would make this job again, with its board or formula."""
+    job = service.job(job_id)
+    return Response(json.dumps(request_of(job, service.spec(job))), media_type="application/json")
 
 
-@router.get("/boards/{family}", responses=refusals(404, 413, 422, 429))
-async def generate_board(
-    family: Annotated[str, Path(json_schema_extra={"enum": list(FAMILIES)})],
-    size: Annotated[int, Query(ge=1, le=MAX_SIDE)],
-    service: Service,
-    seed: Annotated[int, Query(ge=0, lt=2**31)] = 0,
-) -> BoardView:
-    """The board that `tiltdrain generate` makes."""
-    board, warnings = await service.chores.do("GENERATE", {"family": family, "size": size, "seed": seed})
-    return BoardView(board=board, warnings=warnings)
+@router.get(
+    "/jobs/{id}/certificate",
+    response_class=Response,
+    responses={200: {"content": {"application/json": {}}}, **refusals(404, 409, 422)},
+)
+def get_certificate(job_id: JobId, service: Service) -> Response:
+    """The proof of a solve's lower bound, for `tiltdrain verify`. It is there once a solve that asked for it ends."""
+    job = service.job(job_id)
+    if (certificate := service.runner.store.attachment(job_id, CERTIFICATE)) is not None:
+        return Response(certificate, media_type="application/json")
+    if not job.options.get("certificate"):
+        raise HTTPException(409, 'only a solve with the option "certificate" has one')
+    if job.state not in FINISHED:
+        raise HTTPException(409, f"the job is {job.state}, and writes its certificate when it ends")
+    raise HTTPException(409, "the job ended without a certificate, as it was infeasible, failed or was cut short")
+
+
+@router.delete("/finished-jobs/{id}", responses=refusals(404, 409, 422))
+def delete_job(job_id: JobId, service: Service) -> Deleted:
+    """Delete a job that has ended, with its input, result and certificate."""
+    if not service.runner.store.remove_finished(job_id=job_id):
+        raise HTTPException(409, f"the job is {service.job(job_id).state}; cancel it before deleting it")
+    return Deleted(deleted=1)
+
+
+@router.delete("/finished-jobs", responses=refusals(422))
+def delete_old_jobs(
+    service: Service, older_than: Annotated[float, Query(ge=0, allow_inf_nan=False, description="Seconds.")]
+) -> Deleted:
+    """Delete all jobs that ended longer ago than this."""
+    return Deleted(deleted=service.runner.store.remove_finished(before=time.time() - older_than))
