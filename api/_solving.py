@@ -7,10 +7,12 @@ import os
 import threading
 from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
+from typing import TYPE_CHECKING
 
 from numpy.typing import ArrayLike
 
 from tiltdrain._starting import (
+    earlier_certificate,
     earlier_cuts,
     earlier_result,
     is_resumable,
@@ -32,6 +34,9 @@ from tiltdrain.solver.scaled.method import scaled_method
 from tiltdrain.tilt.board import Board, require_scale
 from tiltdrain.tilt.errors import InputError, TooLargeError, option, require_kind
 from tiltdrain.tilt.results import Progress, Solution
+
+if TYPE_CHECKING:
+    from tiltdrain._proof_files import ProofFiles
 
 
 def solve(
@@ -102,11 +107,7 @@ def solve(
     start_file = start if isinstance(start, str | os.PathLike) else None
     require_apart({"start": start_file, "certificate": certificate, "export": export, "trace": trace})
     require_apart({"start_certificate": start_certificate, "export": export, "trace": trace})
-    proof_files = None
-    if certificate is not None or export is not None:
-        from tiltdrain._proof_files import ProofFiles
-
-        proof_files = ProofFiles(certificate, export, backend)
+    proof_files = _proof_files(certificate, export, backend)
     trace_file = None if trace is None else TraceFile(trace)
     constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
     earlier = None if start is None else earlier_result(start, scale)
@@ -114,9 +115,7 @@ def solve(
         board, constraints, scale=scale, model=model, fill=fill, backend=backend, exports=bool(export), start=earlier
     )
     if on_runs is not None and start_certificate is not None:
-        from tiltdrain._proof_files import read_certificate
-
-        on_runs.earlier_certificate = read_certificate(start_certificate)
+        on_runs.earlier_certificate = earlier_certificate(start_certificate)
     method = on_runs or _pixel_method(board, constraints, scale, model, fill, earlier, start_certificate)
     if earlier is not None:
         warn_of_differences(earlier, board, constraints)
@@ -147,19 +146,27 @@ def solve(
         answer = run.finish(time_limit, stop, on_progress)
     if trace_file is not None:
         trace_file.finish(answer)
+    renews = certificate and start_certificate and is_same_file(certificate, start_certificate)
+    if certificate and renews and keeps_stronger_certificate(certificate, method.problem, answer):
+        proof_files = _proof_files(None, export, backend)
     if proof_files is not None:
-        if on_progress is not None and answer:  # so that it can be saved first: a proof can take as long as the search
+        if on_progress is not None and answer:  # so that it can be saved first: a proof can take longer than the search
             on_progress(Progress(answer.lower_bound or 0, answer, answer.runtime))
-        renews = certificate and start_certificate and is_same_file(certificate, start_certificate)
-        if certificate and renews and keeps_stronger_certificate(certificate, method.problem, answer):
-            if export is None:
-                return answer
-            proof_files = ProofFiles(None, export, backend)
         if isinstance(method, PixelMethod):
             proof_files.write(method.problem, run.findings, answer, time_limit, stop)
         else:
             proof_files.write_scaled(method, answer, time_limit, stop)
     return answer
+
+
+def _proof_files(
+    certificate: str | os.PathLike[str] | None, export: str | os.PathLike[str] | None, backend: str
+) -> ProofFiles | None:
+    if certificate is None and export is None:
+        return None
+    from tiltdrain._proof_files import ProofFiles
+
+    return ProofFiles(certificate, export, backend)
 
 
 def _pixel_method(

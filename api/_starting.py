@@ -3,6 +3,7 @@
 import functools
 import os
 import warnings
+from typing import Any
 
 import numpy as np
 
@@ -61,11 +62,17 @@ def is_resumable(certificate: str | os.PathLike[str] | None) -> bool:
     return certificate is not None and os.path.isfile(certificate) and os.path.getsize(certificate) > 0
 
 
+def earlier_certificate(path: str | os.PathLike[str]) -> dict[str, Any]:
+    from tiltdrain._proof_files import read_certificate
+
+    return read_certificate(path)
+
+
 def earlier_cuts(path: str | os.PathLike[str], problem: Problem) -> CheckedCuts:
     """A file that is no certificate is refused now. Checking its cuts takes time, so that is left to the search."""
-    from tiltdrain._proof_files import checked_cuts, read_certificate
+    from tiltdrain._proof_files import checked_cuts
 
-    read_certificate(path)
+    earlier_certificate(path)
     return functools.partial(checked_cuts, path, problem)
 
 
@@ -73,12 +80,11 @@ def keeps_stronger_certificate(
     path: str | os.PathLike[str], problem: Problem | ScaledProblem, answer: Solution
 ) -> bool:
     """Whether the certificate that a run began from should stay, as the run was too short to regain its bound."""
-    from tiltdrain._proof_files import read_certificate
     from tiltdrain.solver.checker.terms import fingerprint
     from tiltdrain.solver.scaled.verifying import run_terms_of
 
     try:
-        earlier = read_certificate(path)
+        earlier = earlier_certificate(path)
     except InputError:
         return False
     bound = earlier.get("lower_bound")

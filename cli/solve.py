@@ -13,11 +13,18 @@ from tiltdrain.cli.options import OUTPUT_OPTION, AsJson, Fill, ModelName, Scale,
 from tiltdrain.cli.output import NO, UNDECIDED, counted, print_json
 from tiltdrain.cli.progress import progress_display
 from tiltdrain.cli.reporting import MAX_LISTED, listed, show_picture
-from tiltdrain.cli.saving import board_if_saved_as_one, is_saved_as_json, require_savable, save, saving_as_it_goes
+from tiltdrain.cli.saving import (
+    board_if_saved_as_one,
+    is_saved_as_board,
+    is_saved_as_json,
+    require_savable,
+    save,
+    saving_as_it_goes,
+)
 from tiltdrain.cli.signals import stop_on_signals
 from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
-from tiltdrain.tilt.board import Board
+from tiltdrain.tilt.board import Board, require_size
 from tiltdrain.tilt.results import Progress, Solution, obstacle_count
 
 # A run that goes on from an earlier one may write its result and its certificate over that one's.
@@ -72,6 +79,8 @@ def solve(
     Example: tiltdrain solve board.txt --time-limit 60 -o result.json
     """
     require_savable(output)
+    for path in filter(is_saved_as_board, output or ()):
+        require_size(board.width * max(scale, 1), board.height * max(scale, 1), f"the board for {path}")
     with stop_on_signals() as stop:
         with _reporting(output) as on_progress:
             result = tiltdrain.solve(

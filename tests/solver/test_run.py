@@ -256,6 +256,7 @@ def test_a_certificate_for_another_board_gives_no_false_bound(tmp_path):
         (["--start", "missing.json"], "cannot read missing.json"),
         (["--start", "maze.txt"], "not valid JSON"),
         (["--start-certificate", "maze.txt"], "not valid JSON"),
+        (["--scale", "1000", "-o", "solved.txt"], "the board for solved.txt is 31000"),
         (["--trace", "trace.xlsx"], ".csv"),
         (["--memory-limit", "0"], "--memory-limit"),
     ],
