@@ -20,6 +20,7 @@ from tiltdrain.solver.checker.terms import FORBIDDEN, SecondsLeft, Terms
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.findings import Findings
 from tiltdrain.solver.problem import Problem
+from tiltdrain.solver.scaled.method import ScaledMethod
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning
 from tiltdrain.tilt.pixel_graph import KEPT_OUT
 from tiltdrain.tilt.results import Solution
@@ -81,12 +82,9 @@ class ProofFiles:
         from tiltdrain.solver.proof.export import WRITERS, model_of
         from tiltdrain.solver.proof.writing import to_json
 
-        seconds = max(LEAST_PROVING, PROVING_SHARE * answer.runtime) if answer.status == "optimal" else 0
-        if time_limit is not None:
-            seconds = min(seconds, time_limit - answer.runtime)
         try:
             terms = terms_of(problem)
-            proof, parts = _proven(terms, findings, seconds, stop)
+            proof, parts = _proven(terms, findings, _proving_seconds(answer, time_limit), stop)
         except KeyboardInterrupt:
             return _warn("interrupted before the proof was written")
         except MemoryError:
@@ -103,6 +101,33 @@ class ProofFiles:
         if self._export is not None:
             text_of = WRITERS[Path(self._export).suffix.lower()]
             _write(self._export, lambda: text_of(model_of(proof, terms, parts)))
+
+    def write_scaled(
+        self, method: ScaledMethod, answer: Solution, time_limit: float | None, stop: threading.Event
+    ) -> None:
+        """Likewise for a search on runs, which has no model to export."""
+        from tiltdrain.solver.scaled.certificate import certificate_json
+
+        if method.on_pixels is not None:
+            return self.write(*method.on_pixels, answer, time_limit, stop)
+        if self._certificate is None or answer.status == "infeasible":
+            return _warn(f"{self._certificate} was not written: without any placement, there is no bound to prove")
+
+        def content() -> str:
+            clock = proving_clock(_proving_seconds(answer, time_limit), stop)
+            data = certificate_json(method.problem, method.proof, answer.status == "optimal", clock)
+            if (bound := data["lower_bound"]) < (answer.lower_bound or 0):
+                _warn(f"time ran out, so the proof is for the bound {bound:,}, not {answer.lower_bound:,}")
+            elif data["parts"][0]["method"] != "arithmetic":
+                _warn("no proof by arithmetic was found in time, so verify will run a solver")
+            return json.dumps(data, separators=(",", ":")) + "\n"
+
+        _write(self._certificate, content)
+
+
+def _proving_seconds(answer: Solution, time_limit: float | None) -> float:
+    seconds = max(LEAST_PROVING, PROVING_SHARE * answer.runtime) if answer.status == "optimal" else 0
+    return seconds if time_limit is None else min(seconds, time_limit - answer.runtime)
 
 
 def _proven(terms: Terms, findings: Findings, seconds: float, stop: threading.Event) -> tuple[Certificate, Parts]:

@@ -15,9 +15,10 @@ from tiltdrain._solving import require_time_limit
 from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.problem import Problem, pose
 from tiltdrain.solver.provenance import mix_ups
+from tiltdrain.solver.scaled.problem import ScaledProblem, is_judged_on_runs, pose_scaled
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.cells import mask_of
-from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError, require_kind
 from tiltdrain.tilt.results import RESULT_VERSION, Solution
 
 CHECKING_SECONDS = 600.0
@@ -100,7 +101,12 @@ def verify(
     require_kind(solution, Solution)
     require_time_limit(time_limit)
     constraints = Constraints(keep_out=keep_out, costs=costs, connected=connected, no_new_holes=no_new_holes)
-    problem = pose(board, constraints, scale=solution.scale if scale is None else scale, model=model, fill=fill)
+    scale = solution.scale if scale is None else scale
+    problem: Problem | ScaledProblem
+    if is_judged_on_runs(board, solution, scale):
+        problem = pose_scaled(board, constraints, scale=scale, model=model, fill=fill)
+    else:
+        problem = pose(board, constraints, scale=scale, model=model, fill=fill)
     problems = _faults(problem, solution)
     verdict = Verdict(valid=not problems, proven_optimal=False, problems=problems)
     if verdict and certificate is not None:
@@ -113,7 +119,9 @@ def verify(
     return verdict
 
 
-def _judge_certificate(problem: Problem, solution: Solution, path: str | os.PathLike[str], seconds: float) -> Verdict:
+def _judge_certificate(
+    problem: Problem | ScaledProblem, solution: Solution, path: str | os.PathLike[str], seconds: float
+) -> Verdict:
     from tiltdrain.solver.checker.terms import OutOfTime, Rejected, Undecided
 
     try:
@@ -134,35 +142,47 @@ def _judge_certificate(problem: Problem, solution: Solution, path: str | os.Path
     return Verdict(valid=True, proven_optimal=False, problems=[cause])
 
 
-def _confirmed(problem: Problem, solution: Solution, path: str | os.PathLike[str], deadline: float) -> Verdict:
+def _confirmed(
+    problem: Problem | ScaledProblem, solution: Solution, path: str | os.PathLike[str], deadline: float
+) -> Verdict:
     from tiltdrain._proof_files import read_certificate, terms_of
     from tiltdrain.solver.checker.check import check
     from tiltdrain.solver.checker.format import from_json
     from tiltdrain.solver.checker.terms import Rejected
+    from tiltdrain.solver.scaled.verifying import check_at_scale
 
     def seconds_left() -> float:
         return deadline - time.monotonic()
 
-    certificate = from_json(read_certificate(path), problem.board, seconds_left)
+    data = read_certificate(path)
     if solution.walls:
         raise Rejected("it bounds placements of obstacles, but the result places thin walls")
-    method = check(certificate, terms_of(problem), seconds_left)
-    bound = certificate.lower_bound
+    if isinstance(problem, ScaledProblem):
+        bound, method = check_at_scale(data, problem, seconds_left)
+    else:
+        certificate = from_json(data, problem.board, seconds_left)
+        bound, method = certificate.lower_bound, check(certificate, terms_of(problem), seconds_left)
     return Verdict(
         valid=True, proven_optimal=bound == solution.objective, problems=[], lower_bound=bound, method=method
     )
 
 
-def _faults(problem: Problem, solution: Solution) -> list[str]:
+def _faults(problem: Problem | ScaledProblem, solution: Solution) -> list[str]:
     objective, bound = solution.objective, solution.lower_bound
     if objective is None or solution.status in ("infeasible", "unknown"):
         return [f"the result holds no placement: its status is {solution.status}, its objective {objective}"]
     try:
-        blocked = mask_of(problem.board, solution.obstacles, "obstacle")
-        faults = problem.faults(blocked, solution.walls)
+        if isinstance(problem, ScaledProblem):
+            given = problem.place_given(solution.obstacles, solution.filled, solution.walls)
+            faults, placed = problem.faults(given), given.cost
+        else:
+            blocked = mask_of(problem.board, solution.obstacles, "obstacle")
+            faults, placed = problem.faults(blocked, solution.walls), sum(problem.cost[blocked].tolist())
+    except TooLargeError:
+        raise
     except InputError as error:
         return [str(error)]
-    placed = sum(problem.cost[blocked].tolist()) + len({frozenset(wall) for wall in solution.walls})
+    placed += len({frozenset(wall) for wall in solution.walls})
     if objective != placed and not faults:
         faults.append(f"the objective is {objective}, but what is placed comes to {placed}")
     if bound is not None and bound > objective:
