@@ -15,7 +15,7 @@ from tiltdrain.jobs import cluster_worker
 from tiltdrain.jobs.environment import environment
 from tiltdrain.jobs.job import Cancelled, JobSpec, Json, Outcome, Report, Update
 from tiltdrain.jobs.pool import TICK
-from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.errors import InputError, in_shell
 
 CONNECT_LIMIT = 10  # seconds
 COUNT_EVERY = 1.0  # seconds between looks at the cluster's workers
@@ -130,7 +130,7 @@ class Cluster:
 
     def _attempt(self, key: str, spec: JobSpec, workers: set[str], report: Report, cancelled: Cancelled) -> Outcome:
         client, ended, told = self._client, threading.Event(), None
-        message = json.dumps([key, cluster_worker.code(), vars(spec)])
+        message = json.dumps([key, cluster_worker.code(), in_shell(), vars(spec)])
         future = client.submit(cluster_worker.run_job, message, key=key, workers=sorted(workers))
         future.add_done_callback(lambda _: ended.set())
         while not ended.wait(TICK):

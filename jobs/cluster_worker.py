@@ -44,7 +44,7 @@ def code() -> str:
 
 def run_job(message: str) -> tuple[Update | None, Outcome]:
     """How far the job got, and how it ended."""
-    key, wanted_code, spec = json.loads(message)
+    key, wanted_code, shell, spec = json.loads(message)
     if wanted_code != _CODE:
         raise RuntimeError(f"this worker has tiltdrain {_CODE}")
     job = _running[key] = _Running(key, get_worker())
@@ -54,6 +54,7 @@ def run_job(message: str) -> tuple[Update | None, Outcome]:
             JobSpec(**spec),
             job.on_update,
             lambda: job.stop.is_set() or task.state != "executing",  # as when the client was killed
+            shell=shell,
         )
     finally:
         del _running[key]

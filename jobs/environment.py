@@ -3,7 +3,6 @@
 import functools
 import hashlib
 import importlib
-import os
 import platform
 import re
 from collections.abc import Iterable
@@ -15,16 +14,12 @@ import psutil
 
 import tiltdrain
 from tiltdrain.jobs.job import Json
+from tiltdrain.solver.resources import MB, usable_cores
 from tiltdrain.tilt.version import __version__
 
-MB = 1 << 20
 PACKAGES = ("numpy", "scipy", "numba", "python-sat", "ortools", "pulp", "clingo", "highspy")
 _ANSWERING_PARTS = ("tilt", "heuristic", "approx", "solver")
 _JOB_PARTS = (*_ANSWERING_PARTS, "formats", "reductions", "jobs")
-
-
-def usable_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
 @functools.cache

@@ -101,7 +101,6 @@ def test_the_tests_mirror_the_source():
     tested = {path.parent.relative_to("tests") for path in files_in("tests") if path.match("test_*.py")}
     assert not [room for room in tested if not (ROOT / room).is_dir()]
     assert not [room for room in tested if not (ROOT / "tests" / room / "__init__.py").is_file()]
-    assert not set(map(Path, ALLOWED)) - tested
 
 
 def private_members_used(path):

@@ -133,7 +133,7 @@ def test_a_worker_with_other_code_is_refused_at_the_start_and_later(dask, store,
 
 def test_a_worker_runs_no_job_that_is_meant_for_other_code():
     with pytest.raises(RuntimeError, match="this worker has"):
-        cluster_worker.run_job(json.dumps(["key", "0.0.1", vars(plain())]))
+        cluster_worker.run_job(json.dumps(["key", "0.0.1", False, vars(plain())]))
 
 
 def test_every_row_arrives_exactly_once_when_a_worker_is_killed(dask, store, tmp_path):
