@@ -61,7 +61,6 @@ class Reduction(Displayable):
             require_room_for(*least_extent(formula))
             self._form = to_three_sat_3(formula)
             self._layout = lay_out(self.budget, self._form.clauses)
-        self._three_sat = self._form
 
     @property
     def formula(self) -> Formula:

@@ -5,18 +5,19 @@ python scripts/benchmark_reduction.py CNF ...
 
 import sys
 import time
+from itertools import product
 from pathlib import Path
 
 import tiltdrain
 
 
 def main() -> None:
-    for path in map(Path, sys.argv[1:]):
+    for path, scaled in product(map(Path, sys.argv[1:]), (False, True)):
         started = time.perf_counter()
-        reduction = tiltdrain.reduce(tiltdrain.read_cnf(path))
+        reduction = tiltdrain.reduce(tiltdrain.read_cnf(path), scaled=scaled)
         seconds, board = time.perf_counter() - started, reduction.board
         print(
-            f"{path.name:16} budget {reduction.budget:5} {board.width:6} x {board.height:<5} "
+            f"{path.name:16} {'scaled' if scaled else 'paper':6} budget {reduction.budget:5} {board.width:6} x {board.height:<5} "
             f"{board.free.size:10,} cells {board.free.sum():10,} pixels {seconds:5.2f} s"
         )
 

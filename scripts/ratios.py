@@ -8,7 +8,7 @@ The boards that are named are the public corpus. The same command again resumes.
 import argparse
 import sys
 from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import count, islice, product
 from pathlib import Path
 from random import Random
@@ -18,7 +18,7 @@ from typing import TypeVar
 from pysat.solvers import Solver
 
 import tiltdrain
-from tiltdrain._generating import generate_formula
+from tiltdrain import Formula
 from tiltdrain.jobs.bench.boards import Entry, from_families, from_paths
 from tiltdrain.jobs.bench.campaign import QUEUE, Run, complete, plan_runs
 from tiltdrain.jobs.bench.export import export, require_exportable
@@ -26,6 +26,7 @@ from tiltdrain.jobs.bench.progress import progress_bar
 from tiltdrain.jobs.bench.rows import Interval, Row, rows_of
 from tiltdrain.jobs.bench.summary import largest_of, mean_of, smallest_of, text_of
 from tiltdrain.jobs.store import Store
+from tiltdrain.reductions.random_formulas import random_formula
 from tiltdrain.tilt.cells import pixels_in
 
 SIZES = {
@@ -37,6 +38,8 @@ SIZES = {
     "rooms": (36, 60, 84),
 }
 VARIABLES = (12, 24, 48)
+RING_VARIABLES = (5, 10, 15, 20)
+CLAUSES_PER_VARIABLE = 4.26  # where random 3-SAT is hardest
 SCALES = (3, 4, 5)
 APPROXIMATIONS = ("approx", "approx+improve")
 MORE_SINKS = 3
@@ -56,18 +59,29 @@ def with_more_sinks(entry: Entry) -> Entry:
     return entry._replace(board=entry.board.with_sinks(Random(entry.name).sample(pixels, MORE_SINKS)))
 
 
-def gadget_boards(number: int) -> Iterator[Entry]:
-    """The first few satisfiable random formulas of each size, and the first few that are not, which are rare."""
-    for kind, variables in product(("satisfiable", "unsatisfiable"), VARIABLES):
-        seeds = (seed for seed in count() if is_satisfiable(variables, seed) == (kind == "satisfiable"))
+def of_both_kinds(make: Callable[[int, int], Formula], sizes: Sequence[int], number: int, scaled: bool) -> list[Entry]:
+    """The boards of the first few satisfiable formulas of each size, and of the first few that are not."""
+    entries = []
+    for kind, variables in product(("satisfiable", "unsatisfiable"), sizes):
+        seeds = (seed for seed in count() if is_satisfiable(make(variables, seed)) == (kind == "satisfiable"))
         for seed in islice(seeds, number):
-            (entry,) = from_families([f"random-formula:{variables}"], count=1, seed=seed)
-            yield entry._replace(family=f"{kind}, {variables} variables")
+            board = tiltdrain.reduce(make(variables, seed), scaled=scaled).board
+            entries.append(Entry(f"{make.__name__}-{variables}-{seed}", f"{kind}, {variables} variables", board))
+    return entries
 
 
-def is_satisfiable(variables: int, seed: int) -> bool:
-    with Solver(bootstrap_with=generate_formula("random-formula", variables, seed=seed).clauses) as solver:
-        return bool(solver.solve())
+def three_sat(variables: int, seed: int) -> Formula:
+    rng = Random(seed)
+    chosen = (rng.sample(range(1, variables + 1), 3) for _ in range(round(CLAUSES_PER_VARIABLE * variables)))
+    return Formula([[rng.choice((variable, -variable)) for variable in clause] for clause in chosen])
+
+
+def is_satisfiable(formula: Formula) -> bool:
+    with Solver(bootstrap_with=formula.clauses) as solver:
+        answer: bool | None = solver.solve()
+    if answer is None:
+        raise RuntimeError("the SAT solver stopped without an answer")
+    return answer
 
 
 def plan(paths: Sequence[str], *, quick: bool, patience: float) -> dict[str, list[Run]]:
@@ -80,11 +94,13 @@ def plan(paths: Sequence[str], *, quick: bool, patience: float) -> dict[str, lis
     public = [entry._replace(family="public") for entry in from_paths(paths, tiltdrain.read)]
     random = random_boards(1 if quick else 28)
     generated = [*random, *from_families(["tight:12,24,36"], count=1)]
-    gadgets = list(gadget_boards(1 if quick else 3))
+    gadgets = of_both_kinds(random_formula, VARIABLES, 1 if quick else 3, scaled=False)
+    rings = of_both_kinds(three_sat, RING_VARIABLES, 1 if quick else 3, scaled=True)
     return {
         "generated": exact(generated, SCALES, 2) + approximate(generated, SCALES),
         "public": exact(public, SCALES, 5) + approximate(public, SCALES),
         "gadgets": exact(gadgets, (1, *SCALES), 2) + approximate(gadgets, SCALES),
+        "rings": exact(rings, (2, 3, 4), 30) + approximate(rings, (3, 4)),
         "constraints": exact(
             list(map(with_more_sinks, random_boards(1 if quick else 8, sizes=2))), (1,), 1, *CONSTRAINED
         ),
@@ -154,19 +170,24 @@ def obstacle_counts(case: Case) -> str:
 
 
 def gadget_tables(rows: Sequence[Row]) -> None:
+    """For either kind of gadgets."""
     scaled = [row for row in rows if row.scale in SCALES]
-    ratio_table("Gadget boards", grouped(scaled, lambda row: (row.family.split(",")[0], row.scale)))
-    lines = []
-    for (family, scale), cases in by_family_and_scale(rows).items():
+    ratio_table("The approximation", grouped(scaled, lambda row: (row.family.split(",")[0], row.scale)))
+    scales, lines = sorted({row.scale for row in rows}), []
+    for family, cases in grouped(rows, lambda row: row.family).items():
         exact = [case["auto"] for case in cases]
-        optimum = text_of(mean_of([row.optimum for row in exact if row.optimum]), 1)
         weights = [Interval(w, w) for case in cases if "approx" in case and (w := case["approx"].weight) is not None]
-        seconds = median(row.runtime or 0 for row in exact)
-        lines.append(
-            [family, scale, len(cases), open_optima(exact), optimum, text_of(mean_of(weights), 1), f"{seconds:.2f}"]
-        )
-    headings = ("formulas", "scale", "boards", "open", "mean optimum", "mean weight", "median s")
-    print_table("Solving gadget boards exactly", headings, lines)
+        at_scales = (optimum_and_time([row for row in exact if row.scale == scale]) for scale in scales)
+        pixels = median(row.job.label["pixels"] for row in exact)
+        lines.append([family, f"{pixels:,.0f}", text_of(mean_of(weights), 1), *at_scales])
+    headings = ("formulas", "median pixels", "mean weight", *(f"scale {scale}" for scale in scales))
+    print_table("The exact solver: mean optimum, and median seconds", headings, lines)
+
+
+def optimum_and_time(rows: Sequence[Row]) -> str:
+    optimum = text_of(mean_of([row.optimum for row in rows if row.optimum]), 1)
+    still_open = f", {number} open" if (number := open_optima(rows)) else ""
+    return f"{optimum} in {median(row.runtime or 0 for row in rows):.2f} s{still_open}"
 
 
 def constraint_tables(rows: Sequence[Row]) -> None:
@@ -203,6 +224,7 @@ TABLES = {
     "generated": generated_tables,
     "public": public_tables,
     "gadgets": gadget_tables,
+    "rings": gadget_tables,
     "constraints": constraint_tables,
     "scale-2": scale_2_tables,
 }

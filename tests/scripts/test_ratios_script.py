@@ -1,5 +1,6 @@
 """The tables of the ratios page, from rows whose figures are made up."""
 
+import re
 import runpy
 
 import pytest
@@ -30,6 +31,13 @@ def test_an_open_optimum_widens_the_mean_and_a_board_that_drains_is_left_out(tab
         jobs += [job("approx+improve", improved, 0, board=board)]
     assert "| f | 3 | 3 | 1 | 1 | 2.50–3.00 | 3.00–4.00 | 1.00–1.17 | 1.00–1.34 |" in table("generated", jobs)
     assert "| b | 9 | 3–4 / 4 / 12 |" in table("public", jobs)
+
+
+def test_gadget_boards_have_a_column_for_each_scale(table):
+    jobs = [job("auto", 5, 4, scale=2), job("auto", 4, 4), job("approx", 16, 4, weight=8), job("approx+improve", 6, 4)]
+    lines = table("rings", jobs)
+    assert "| f | 3 | 1 | 0 | 0 | 4.00 | 4.00 | 1.50 | 1.50 |" in lines
+    assert any(re.fullmatch(r"\| f \| 9 \| 8.0 \| 4.0–5.0 in \S+ s, 1 open \| 4.0 in \S+ s \|", line) for line in lines)
 
 
 def test_the_cost_of_constraints(table):

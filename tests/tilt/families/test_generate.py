@@ -78,6 +78,15 @@ def test_the_cnf_file_is_the_formula_of_the_board(run, tmp_path, family):
     assert reduction.budget == 5
 
 
+def test_one_command_writes_a_formula_and_its_board(run, tmp_path):
+    cnf, board = tmp_path / "f.cnf", tmp_path / "b.txt"
+    assert run("generate", "planted-formula", 4, "-o", cnf, "-o", tmp_path / "b.nonsense").status == 2
+    assert run("generate", "cave", 4, "-o", board, "-o", cnf).status == 2
+    assert not list(tmp_path.iterdir())
+    assert run("generate", "planted-formula", 4, "-o", cnf, "-o", board).status == 0
+    assert tiltdrain.reduce(tiltdrain.read_cnf(cnf)).board == tiltdrain.read(board)
+
+
 def test_the_command_prints_or_writes_the_board(run, tmp_path):
     board = tiltdrain.generate("braided", 14, seed=2, corridor=2)
     arguments = ("generate", "braided", 14, "--seed", 2, "--corridor", 2)
