@@ -69,4 +69,4 @@ def test_pictures_and_reports_are_made(run, tmp_path):
     assert tiltdrain.from_networkx(tiltdrain.to_networkx(board)) == board
     report = tmp_path / "report.html"
     assert run("bench", DEAD_ENDS, "--store", tmp_path / "jobs.db", "--workers", 1, "-o", report).status == 0
-    assert "<svg" in report.read_text(encoding="utf-8")
+    assert "data:image" in report.read_text(encoding="utf-8")
