@@ -14,14 +14,13 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from tiltdrain.jobs.environment import MB, usable_cores
 from tiltdrain.jobs.job import Cancelled, Failure, JobSpec, Json, Outcome, Report, Update
 from tiltdrain.jobs.tasks import task_named
+from tiltdrain.solver.resources import MB, SEEK_CHILDREN_EVERY, usable_cores
 from tiltdrain.tilt.errors import in_shell
 
 STOP_SIGNAL = signal.SIGUSR1
 TICK = 0.05  # seconds between looks at a job's limits, and between its updates
-SEEK_CHILDREN_EVERY = 0.5  # seconds; finding a job's children means reading about every process of the machine
 GRACE = 3.0  # seconds that a task which can stop by itself gets to do so
 WARM_UP_LIMIT = 600.0
 

@@ -21,10 +21,11 @@ from multiprocessing.connection import Connection
 
 import psutil
 
-from tiltdrain.jobs.environment import MB, environment
+from tiltdrain.jobs.environment import environment
 from tiltdrain.jobs.job import Failure, JobSpec, Outcome, Update
 from tiltdrain.jobs.pool import STOP_SIGNAL
 from tiltdrain.jobs.tasks import Control, perform, rehearsal, rehearse
+from tiltdrain.solver.resources import MB
 from tiltdrain.tilt.errors import (
     OUT_OF_MEMORY,
     InputError,

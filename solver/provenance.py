@@ -70,10 +70,15 @@ def _board_mix_ups(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]
 def _constraint_mix_ups(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:
     found = []
     for name, value in now.items():
-        if (before := then.get(name, value)) != value:
+        before = then.get(name, value)
+        if _identity(before) != _identity(value):
             how = "without" if not before else "with other" if value else "with"
             found.append(f"the result was made {how} {option(name)}")
     return found
+
+
+def _identity(constraint: object) -> object:
+    return constraint.get("digest") if isinstance(constraint, Mapping) else constraint
 
 
 def _board_record(board: Board) -> dict[str, Any]:

@@ -133,8 +133,10 @@ class Run:
                 raise AssertionError("the solver has both a solution and a proof that there is none, which is a bug")
             traps = list(map(Trap, self._method.traps(undrainable)))
             return replace(self._template, status="infeasible", traps=traps, runtime=self.elapsed)
+        # A library that had no memory to load may hang or fail in any way when the crude answer loads it again.
+        has_code = self._started is not None or self._failure != OUT_OF_MEMORY
         try:
-            answer = self._solution(best or self._method.crude(), bound)
+            answer = self._solution(best or (self._method.crude() if has_code else None), bound)
         except Exception as error:
             if not is_out_of_memory(error):
                 raise

@@ -157,7 +157,7 @@ def test_constraints_from_flags_and_files(run, board_file, tmp_path):
         (["--time-limit", "nan"], "time limit"),
         (["--backend", "gurobi"], "unknown back end"),
         (["--scale", "0"], "scale"),
-        (["--scale", "100000"], "limit"),
+        (["--scale", "10000000000"], "scale"),
         (["--threads", "0"], "threads"),
         (["--keep-out", "3,0"], "on a wall"),
         (["--sink", "9,9"], "off the board"),

@@ -108,6 +108,16 @@ def test_without_memory_to_check_the_answer_the_last_checked_one_stands(monkeypa
     assert (result.status, result.obstacles) == ("feasible", seen[0].obstacles)
 
 
+def test_without_memory_to_load_the_code_the_answer_is_the_start_or_unknown(best, monkeypatch):
+    def no_memory(*_):
+        raise MemoryError
+
+    monkeypatch.setattr(PixelMethod, "load", no_memory)
+    with pytest.warns(TiltdrainWarning, match="out of memory"):
+        bare, started = tiltdrain.solve(MAZE), tiltdrain.solve(MAZE, start=best)
+    assert (bare.status, started.status, started.obstacles) == ("unknown", "feasible", best.obstacles)
+
+
 def test_a_bug_is_not_passed_off_as_a_failed_solver(best, monkeypatch):
     fail_at(monkeypatch, 5, IndexError("bug"))
     with pytest.raises(IndexError):
