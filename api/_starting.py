@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from tiltdrain.formats.atomic import is_special
 from tiltdrain.formats.result_files import read_solution
 from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.method import CheckedCuts
@@ -72,7 +73,8 @@ def earlier_cuts(path: str | os.PathLike[str], problem: Problem) -> CheckedCuts:
     """A file that is no certificate is refused now. Checking its cuts takes time, so that is left to the search."""
     from tiltdrain._proof_files import checked_cuts
 
-    earlier_certificate(path)
+    if not is_special(path) and os.fspath(path) != "-":  # a pipe can be read only once
+        earlier_certificate(path)
     return functools.partial(checked_cuts, path, problem)
 
 
