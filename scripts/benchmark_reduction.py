@@ -18,7 +18,8 @@ def main() -> None:
         seconds, board = time.perf_counter() - started, reduction.board
         print(
             f"{path.name:16} {'scaled' if scaled else 'paper':6} budget {reduction.budget:5} "
-            f"{board.width:6} x {board.height:<5} {board.free.size:10,} cells {board.free.sum():10,} pixels {seconds:5.2f} s"
+            f"{board.width:6} x {board.height:<5} {board.free.size:10,} cells {board.free.sum():10,} pixels "
+            f"{seconds:5.2f} s"
         )
 
 
