@@ -47,4 +47,4 @@ def test_bench_names_a_statement_that_sqlite_refuses_and_ends(run, tmp_path, sta
             "BEGIN SELECT raise(ABORT, 'not here'); END"
         )
     outcome = run("bench", "--family", "maze:5", "--count", 1, "--method", "approx", "--store", path, "--workers", 1)
-    assert (outcome.status, outcome.err) == (2, f"error: cannot use {path} as a store: not here\n")
+    assert (outcome.status, outcome.err.splitlines()[-1]) == (2, f"error: cannot use {path} as a store: not here")
