@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import warnings
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from typing import Any
 
@@ -22,7 +21,7 @@ from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError, o
 from tiltdrain.tilt.moving.plans import Plan
 from tiltdrain.tilt.moving.simulation import Simulation
 from tiltdrain.tilt.moving.tracks import SLIDE, Routes, Tracks, require_movable
-from tiltdrain.tilt.results import Solution
+from tiltdrain.tilt.results import Solution, keep_out_and_costs
 
 MAX_ARROWS = 50_000
 STRIP_FRAMES, MAX_STRIP_FRAMES = 6, 60
@@ -67,7 +66,7 @@ def _gadgets(reduction: Reduction) -> Content:
 def _with_result(content: Content, solution: Solution) -> Content:
     """A result for another board is drawn if it fits, as when the board has been edited since."""
     if not (mix_up := "; ".join(mix_ups(solution, content.board))):
-        return _with_recorded_constraints(content.with_solution(solution), solution)
+        return _with_constraints(content.with_solution(solution), *keep_out_and_costs(solution))
     try:
         content = content.with_solution(solution)
         if content.has_pixels:
@@ -75,14 +74,6 @@ def _with_result(content: Content, solution: Solution) -> Content:
     except InputError as error:
         raise type(error)(f"{mix_up}: {error}") from None
     warnings.warn(mix_up, TiltdrainWarning, stacklevel=4)
-    return content
-
-
-def _with_recorded_constraints(content: Content, solution: Solution) -> Content:
-    if (constraints := getattr(solution, "constraints", None)) is not None:
-        return _with_constraints(content, list(constraints.keep_out), constraints.costs)
-    with suppress(KeyError, TypeError, InputError):  # a file lists only a few pixels, or none, and may have been edited
-        return _with_constraints(content, (solution.provenance or {})["constraints"]["keep_out"]["pixels"], None)
     return content
 
 
@@ -101,7 +92,14 @@ def _with_constraints(content: Content, keep_out: Sequence[Sequence[int]], costs
 
 def _with_traps(content: Content) -> Content:
     if not content.has_pixels and content.changes_board:
-        return content
+        from tiltdrain.solver.scaled.problem import traps_at_scale
+
+        try:
+            left = traps_at_scale(content.board, content.scale, content.obstacles, content.placed_walls, content.filled)
+        except TooLargeError as error:
+            warnings.warn(f"traps are not marked: {error}", TiltdrainWarning, stacklevel=4)
+            return content
+        return replace(content, traps=left)
     board = content.final_board()
     # Obstacles may have covered every sink; then all that is left is shaded, and no trap singled out.
     found = tiltdrain.check(board).traps if has_sink(board) else []

@@ -50,7 +50,7 @@ def draw(
         graph: Adds the "full", "small" or "large" tilt graph.
         extended: Whether that graph has its inverse edges.
         legend: Whether to explain the marks below the picture.
-        width: The printed width, such as "8.4cm"; also in mm, in, pt or bp. By default at most 12 cm.
+        width: The printed width, such as "8.4cm"; also in mm, in, pt or bp. By default at most 11.5 cm.
         crop: The part to show, as (x, y, width, height) in pixels of the scaled board.
         keep_out: Pixels to mark as closed to obstacles, before scaling. By default those that the result records.
         costs: The cost of an obstacle on each pixel, shaped like `board.free`, to show as shades.

@@ -46,7 +46,7 @@ def bench(
         ),
     ] = None,
     width: Annotated[
-        str | None, typer.Option("--width", metavar="LENGTH", help="The printed width of .pdf plots. [default: 12cm]")
+        str | None, typer.Option("--width", metavar="LENGTH", help="The printed width of .pdf plots. [default: 11.5cm]")
     ] = None,
     as_json: AsJson = False,
 ) -> None:

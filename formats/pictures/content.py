@@ -120,7 +120,7 @@ class Content:
         if scale > MAX_SCALE:
             raise TooLargeError(f"pictures end at scale {MAX_SCALE:,}")
         left, top = self.board.origin
-        filled = [Window(*rectangle) for rectangle in getattr(solution, "filled", ())]
+        filled = [Window(*rectangle) for rectangle in solution.filled]
         corners = ([(x, y), (x + width - 1, y + height - 1)] for x, y, width, height in filled)
         for x, y in chain(solution.obstacles, traps, *solution.walls, *corners):
             if not (0 <= x // scale - left < self.board.width and 0 <= y // scale - top < self.board.height):

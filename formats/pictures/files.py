@@ -8,7 +8,7 @@ PICTURE_FORMATS = {"svg": "svg", "png": "png", "pdf": "pdf", "tex": "tikz", "tik
 
 # Printed lengths are in PDF's points, 72 to the inch, which TeX calls bp.
 POINTS_PER = {"cm": 72 / 2.54, "mm": 72 / 25.4, "in": 72.0, "pt": 72 / 72.27, "bp": 1.0}
-TEXT_WIDTH = 12 * POINTS_PER["cm"]  # just inside the text of LaTeX's plain article
+TEXT_WIDTH = 11.5 * POINTS_PER["cm"]  # fits the text of LaTeX's plain article, even after an indent
 MAX_WIDTH_CM = 490  # PDF and TeX end a little above this
 
 

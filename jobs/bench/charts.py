@@ -23,6 +23,7 @@ _TALLEST = 480.0  # leaves room on a page for a caption
 _PANEL_WIDTH, _PANEL_HEIGHT, _LOWEST_PANEL = 110.0, 105.0, 62.0
 _LETTER, _LEGEND_LINE = 0.62 * FONT, 1.55 * FONT
 _SHORTEST_TIME = 1e-3  # seconds; a logarithmic axis has no zero
+_SIDE_MARGIN = 1.25  # a factor, on an axis of sizes
 _MARKERS, _DASHES = "os^Dv<>ph", ("-", "--", "-.", ":")
 
 
@@ -112,9 +113,9 @@ def time_against_size(rows: Sequence[Row], width: float) -> Iterator[Figure]:
         for (method, scale), runs in series.items():
             _add_times(panel, runs, *styles[method], dashes[scale] if by_size or len(scales) > 1 else "")
         sizes = sorted({size for runs in series.values() for size in runs})
-        panel.set(xscale="log", yscale="log", xlim=(sizes[0] / 1.25, sizes[-1] * 1.25))
+        panel.set(xscale="log", yscale="log", xlim=(sizes[0] / _SIDE_MARGIN, sizes[-1] * _SIDE_MARGIN))
         panel.set_xlabel("size" if by_size else "pixels", labelpad=1)
-        _label_sizes(panel, sizes, most=3 if len(panels) > 1 or width < 250 else 6)
+        _label_sizes(panel, sizes, room=(width - 45) * panel.get_position().width)
     panels[0].set_ylim(min(map(_seconds, timed)) / 1.6, max(map(_seconds, timed)) * 1.6)
     label_logarithmic(panels[0].yaxis, 5)
     figure.supylabel("seconds")
@@ -130,11 +131,12 @@ def _add_times(panel: Axes, runs: dict[int, list[Row]], colour: str, marker: str
         panel.plot(xs, ys, marker, color=colour, mfc="w" if hollow else colour, markersize=3, mew=0.6, alpha=0.8)
 
 
-def _label_sizes(panel: Axes, sizes: Sequence[int], most: int) -> None:
+def _label_sizes(panel: Axes, sizes: Sequence[int], room: float) -> None:
     """Ticks stand at the sizes that were run, as far as their numbers have room."""
     ticks = [sizes[0]]
     for size in sizes[1:]:
-        if math.log(size / ticks[-1]) >= math.log(1.56 * sizes[-1] / sizes[0]) / (most + (size < 1000)):
+        distance = room * math.log(size / ticks[-1]) / math.log(_SIDE_MARGIN**2 * sizes[-1] / sizes[0])
+        if distance >= _LETTER * (len(plain_number(size)) + 0.5):
             ticks.append(size)
     panel.set_xticks(ticks, [plain_number(tick) for tick in ticks])
     panel.set_xticks([], minor=True)

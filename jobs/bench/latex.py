@@ -15,7 +15,7 @@ Record = dict[str, str]  # a line's cells by heading; the first is a name that a
 _ROOM = {"small": 35.0, "footnotesize": 38.0, "scriptsize": 42.0, "tiny": 47.0}
 _COLUMN_GAP, _TYPEWRITER = 0.8, 0.525  # ems
 _NARROW, _WIDE = dict.fromkeys(" .,-fijlrst", 0.4), dict.fromkeys("+mw≥", 0.85)  # all else is at most 0.56 em
-_NAME_LINE = 56  # letters of a name that has a line to itself
+_NAME_LINE = 48  # letters of a name that has a line to itself
 
 _ACCENTS = dict(zip("\u0300\u0301\u0302\u0303\u0308\u0306\u030c\u0304\u0327", "`'^~\"uv=c", strict=True))
 _LETTERS = {"ß": "ss", "æ": "ae", "Æ": "AE", "œ": "oe", "Œ": "OE", "ø": "o", "Ø": "O"}
@@ -29,9 +29,7 @@ def tables(rows: Sequence[Row]) -> str:
         return [{heading: record[heading] for heading in (*keys, *headings)} for record in records]
 
     rated = [group.cells() for group in groups if group.ratios]
-    files = sorted(
-        (row for row in latest(rows) if row.size is None), key=lambda row: (row.family, row.board, row.scale)
-    )
+    files = [row for row in latest(rows) if row.size is None]
     parts = [
         r"% Written by tiltdrain. Needs \usepackage{booktabs,longtable}; include it with \input.",
         _table(
@@ -45,16 +43,19 @@ def tables(rows: Sequence[Row]) -> str:
             "ratios",
             chosen(rated, "ratios", "mean ratio", "worst"),
         ),
-        _table(
-            "Obstacles placed on each board, the run's lower bound, and its time.", "boards", list(map(_run, files))
-        ),
+        _table("Obstacles placed on each board, the run's lower bound, and its time.", "boards", _runs(files)),
     ]
     return "\n".join(filter(None, parts)) + "\n"
 
 
-def _run(row: Row) -> Record:
+def _runs(rows: Sequence[Row]) -> list[Record]:
+    with_folder = len({row.family for row in rows}) > 1
+    ordered = sorted(rows, key=lambda row: (row.family, row.board, row.scale))
+    return [{"board": f"{row.family}/" * with_folder + row.board, **_figures(row)} for row in ordered]
+
+
+def _figures(row: Row) -> Record:
     return {
-        "board": row.board,
         "scale": str(row.scale),
         "method": str(row.method),
         "placed": "failed" if row.job.state == "failed" else "–" if row.objective is None else str(row.objective),
@@ -80,8 +81,8 @@ def _table(caption: str, label: str, records: list[Record]) -> str:
         if not in_column:
             for piece in textwrap.wrap(_spelled(name), _NAME_LINE):
                 body.append(rf"\multicolumn{{{len(shown)}}}{{@{{}}l@{{}}}}{{\rlap{{{as_text(piece)}}}}} \\*")
-        for index, line in enumerate(lines):
-            lead = [as_text(name) if index == 0 else ""] * in_column
+        lead = [as_text(name)] * in_column
+        for line in lines:
             body.append(" & ".join([*lead, *(_figure(line[heading]) for heading in headings)]) + r" \\")
     head = [r"\toprule", " & ".join(shown) + r" \\", r"\midrule"]
     alignment = "".join("l" if heading in (first, "method") else "r" for heading in shown)

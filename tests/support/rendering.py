@@ -2,9 +2,11 @@
 
 import base64
 import io
+import os
 import re
 import shutil
 import subprocess
+from itertools import combinations
 
 import numpy as np
 import pytest
@@ -18,9 +20,42 @@ DOCUMENT = r"""\documentclass{article}\usepackage{tikz}\begin{document}\setbox0\
 
 
 def _tool(name, *arguments, folder):
-    if not shutil.which(name):
+    if not shutil.which(name) and not os.environ.get("CI"):
         pytest.skip(f"{name} is not installed")
     return subprocess.run([name, *arguments], cwd=folder, check=True, capture_output=True).stdout
+
+
+def compiled(body, folder, options="", packages="tikz"):
+    """Runs pdflatex on a plain article, fails if anything sticks out, and gives the log."""
+    document = rf"\documentclass[{options}]{{article}}\usepackage{{{packages}}}\begin{{document}}{body}\end{{document}}"
+    (folder / "page.tex").write_text(document)
+    for _ in range(1 + ("longtable" in packages)):  # which finds its widths in the first run
+        _tool("pdflatex", "-interaction=nonstopmode", "page.tex", folder=folder)
+        log = (folder / "page.log").read_text(errors="replace")
+        assert not re.findall(r"^Overfull.*|.*Float too large.*|^Missing character.*", log, re.MULTILINE)
+    return log
+
+
+def pages_of(pdf):
+    """For each page its width, its height, and its words with their boxes (left, top, right, bottom), in points."""
+    root = ElementTree.fromstring(_tool("pdftotext", "-bbox", pdf.name, "-", folder=pdf.parent))
+    return [
+        (
+            float(page.get("width")),
+            float(page.get("height")),
+            [(word.text, [float(word.get(edge)) for edge in ("xMin", "yMin", "xMax", "yMax")]) for word in page],
+        )
+        for page in root.findall(".//{*}page")
+    ]
+
+
+def assert_words_are_whole_and_apart(page):
+    width, height, words = page
+    for text, (left, top, right, bottom) in words:
+        assert -0.5 < left < right < width + 0.5 and -1.5 < top < bottom < height + 1.5, text
+    for (one, box), (other, other_box) in combinations(words, 2):
+        shared = np.minimum(box[2:], other_box[2:]) - np.maximum(box[:2], other_box[:2])
+        assert shared[0] < 0.5 or shared[1] < 2.5, (one, other)  # a box is taller than its letters
 
 
 def _hex(colour):
@@ -41,7 +76,8 @@ def _svg_colours(root, points):
             image = Image.open(io.BytesIO(base64.b64decode(url.split(",")[1]))).convert("RGBA")
             zoom = image.width / float(element.get("width"))
             for index, (x, y) in enumerate(points):
-                if (colour := image.getpixel((int(x * zoom), int(y * zoom))))[3]:
+                at = int((x - float(element.get("x"))) * zoom), int((y - float(element.get("y"))) * zoom)
+                if 0 <= at[0] < image.width and 0 <= at[1] < image.height and (colour := image.getpixel(at))[3]:
                     colours[index] = _hex(colour)
     return colours.tolist()
 

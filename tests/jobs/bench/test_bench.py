@@ -11,6 +11,7 @@ from html.parser import HTMLParser
 
 import pytest
 
+import tiltdrain
 from tests.conftest import ROOT
 from tests.support.job_helpers import eventually
 from tiltdrain.jobs.bench.campaign import QUEUE
@@ -64,7 +65,7 @@ def test_rows_exports_and_report(run, tmp_path):
     page = Page((tmp_path / "a.html").read_text())
     assert f"{name} at scale 3: ratio 4.00, optimum 1" in page.text
     assert not page.tags & {"script", "i", "link"}
-    assert len(page.addresses) == 4 and all(address.startswith("data:") for address in page.addresses)
+    assert len(page.addresses) == 6 and all(address.startswith("data:") for address in page.addresses)
 
 
 def test_a_run_that_fails_is_a_row_and_is_repeated_only_on_request(run):
@@ -82,7 +83,7 @@ def hear_interrupts():
     signal.signal(signal.SIGINT, signal.SIG_DFL)
 
 
-@pytest.mark.parametrize("interruption", [signal.SIGKILL, signal.SIGINT])
+@pytest.mark.parametrize("interruption", [signal.SIGKILL, signal.SIGINT, signal.SIGTERM])
 def test_an_interrupted_benchmark_resumes_without_repeating_or_losing_a_row(run, interruption):
     command = ["bench", "--family", "maze:9,11", "--count", "20", "--method", "approx", "--workers", "1"]
     with Store("bench.sqlite", queue=QUEUE) as store:
@@ -90,7 +91,7 @@ def test_an_interrupted_benchmark_resumes_without_repeating_or_losing_a_row(run,
         with subprocess.Popen(started, stderr=subprocess.DEVNULL, preexec_fn=hear_interrupts) as first:
             eventually(lambda: store.count("done") >= 2)
             first.send_signal(interruption)
-        assert first.returncode == (3 if interruption == signal.SIGINT else -interruption)
+        assert first.returncode == (-interruption if interruption == signal.SIGKILL else 3)
         early = [job for job in store.jobs() if job.state == "done"]
         assert len(early) < 40
         rows = run(*command, "--json").json["rows"]
@@ -148,7 +149,8 @@ def test_the_flags_for_reading_apply_to_the_files(run, tmp_path):
         (("boards", "--memory-limit", 0), "memory limit"),
         (("boards", "--threads", 0), "threads"),
         (("boards", "--workers", 0), "workers"),
-        (("boards", "-o", "a.xlsx"), ".csv, .json or .html"),
+        (("boards", "-o", "a.xlsx"), ".csv, .json, .html, .tex or .pdf"),
+        (("boards", "-o", "a.pdf", "--width", "3cm"), "from 6cm"),
         (("boards", "-o", "nowhere/a.csv"), "no folder"),
         (("boards", "--store", "a.json", "-o", "a.json"), "it is the store"),
         (("boards", "--store", "sinkless.txt"), "not a database"),
@@ -174,4 +176,43 @@ def test_a_terminal_gets_a_bar(monkeypatch, capsys):
 
 def test_a_stored_sample_of_version_1_gives_its_stored_export(run):
     shutil.copy(SAMPLES / "store-v1.sqlite", "bench.sqlite")
-    assert run("bench", "--json").json == json.loads((SAMPLES / "bench-v1.json").read_text())
+    exported, stored = run("bench", "--json").json, json.loads((SAMPLES / "bench-v1.json").read_text())
+    assert exported == {"version": 1, "rows": [{**row, "size": 12} for row in stored["rows"]]}
+    assert list(exported["rows"][0]) == [*stored["rows"][0], "size"]
+    assert run("bench", "--family", "tight:12", "--count", 1, "--json").json == exported  # resumed, not run again
+
+
+def test_no_export_replaces_a_board_that_was_found_in_a_folder(run, tmp_path):
+    tiltdrain.write(tiltdrain.parse(TIGHT), "boards/tight.json")
+    before = (tmp_path / "boards" / "tight.json").read_bytes()
+    outcome = run("bench", "boards", "-o", "boards/tight.json")
+    assert outcome.status == 2 and "would replace the board" in outcome.err
+    assert (tmp_path / "boards" / "tight.json").read_bytes() == before
+
+
+def test_the_function_gives_the_command_s_rows_and_pandas_takes_them(run, tmp_path):
+    pandas = pytest.importorskip("pandas")
+    rows = tiltdrain.bench("boards", families="tight:12,24", count=1, methods="approx", workers=1, output="rows.csv")
+    assert run("bench", "--json").json["rows"] == rows
+    frame = pandas.DataFrame(rows)
+    assert list(frame) == list(pandas.read_csv("rows.csv"))
+    placed = frame.groupby("size").objective.sum().to_dict()
+    boards = {size: tiltdrain.generate("tight", size) for size in (12, 24)}
+    assert placed == {size: tiltdrain.approximate(board, scale=3).objective for size, board in boards.items()}
+    lines = [line.split()[:3] for line in run("bench").out.splitlines() if "approx" in line]
+    assert lines == [["boards", "approx", "–"], ["tight", "approx", "12"], ["tight", "approx", "24"]]
+
+
+def test_the_function_takes_boards_in_memory_and_keywords_for_reading(tmp_path):
+    quick = {"methods": "approx", "workers": 1, "store": None}
+    (row,) = tiltdrain.bench({"mine": tiltdrain.parse(TIGHT)}, scales=4, **quick)
+    assert (row["board"], row["scale"], row["objective"]) == ("mine", 4, 6)
+    (tmp_path / "grid.txt").write_text("aaba\naaba\n")
+    (row,) = tiltdrain.bench([tmp_path / "grid.txt"], free=["a"], sinks=[(0, 0)], drop_sinkless=True, **quick)
+    assert row["pixels"] == 4
+    assert not (tmp_path / "bench.sqlite").exists()
+    with pytest.raises(TypeError, match="'method'"):
+        tiltdrain.bench(families="tight:12", method="approx")
+    for arguments, cause in [({"boards": [[1]]}, "expected a Board"), ({"retry": True}, "^retry needs")]:
+        with pytest.raises(tiltdrain.InputError, match=cause):
+            tiltdrain.bench(**arguments)

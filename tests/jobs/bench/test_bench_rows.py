@@ -10,15 +10,19 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+import tiltdrain
 from tiltdrain.jobs.bench.export import to_csv
 from tiltdrain.jobs.bench.methods import Method
 from tiltdrain.jobs.bench.rows import Interval, rows_of
 from tiltdrain.jobs.bench.summary import groups_of, largest_of, mean_of
 from tiltdrain.jobs.job import Job
+from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.tilt.errors import TiltdrainWarning
 
 
-def job(method, objective, lower_bound, *, board="b", scale=3, state="done", status="feasible", weight=None):
+def job(
+    method, objective, lower_bound, *, board="b", family="f", scale=3, state="done", status="feasible", weight=None
+):
     result = {"status": status, "objective": objective, "lower_bound": lower_bound, "weight": weight, "runtime": 1}
     return Job(
         **dict.fromkeys(("time_limit", "memory_limit", "progress", "failure", "error")),
@@ -26,7 +30,7 @@ def job(method, objective, lower_bound, *, board="b", scale=3, state="done", sta
         id="",
         task="",
         options={"scale": scale, "seed": 0},
-        label={"board": board, "family": "f", "pixels": 9, "digest": board, "method": method},
+        label={"board": board, "family": family, "pixels": 9, "digest": board, "method": method},
         state=state,
         result_json=json.dumps(result),
         details={},
@@ -85,6 +89,22 @@ def test_intervals_as_text():
 def test_a_repeated_run_counts_once():
     (group,) = groups_of(rows_of([job("auto", 9, 1), job("auto", 4, 4)]))
     assert group.ratios == [(1, 1)]
+
+
+def test_sizes_of_a_family_stay_apart_and_in_order():
+    names = ("f-128-0", "f-24-0", "f-24-1", "f-24.txt", "g-24-0")
+    groups = groups_of(rows_of([job("auto", 4, 4, board=name) for name in names]))
+    assert [(group.size, len(group.rows)) for group in groups] == [(None, 2), (24, 2), (128, 1)]
+
+
+def test_every_back_end_is_a_method():
+    assert [Method.parse(name).options(scale=1, seed=0, threads=1)["backend"] for name in BACKENDS] == list(BACKENDS)
+
+
+@pytest.mark.parametrize("scale", [3, 4, 9])
+def test_the_tight_family_meets_the_guarantee(scale):
+    result = tiltdrain.approximate(tiltdrain.generate("tight", 12), scale=scale)
+    assert result.objective == Method.parse("approx").guarantee(scale) * result.lower_bound
 
 
 def test_methods_have_one_spelling():
