@@ -6,7 +6,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from itertools import cycle
 from statistics import median
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_pdf import PdfPages
@@ -32,7 +32,7 @@ def _styles(rows: Iterable[Row]) -> dict[str, tuple[str, str]]:
     return dict(zip(sorted({str(row.method) for row in rows}), zip(cycle(COLOURS), cycle(_MARKERS)), strict=False))
 
 
-def _key(label: str, colour: str = "k", marker: str = "", dashes: str = "", *, hollow: bool = False) -> Line2D:
+def _key(label: str, colour: str = "k", marker: str = "", dashes: Any = "", *, hollow: bool = False) -> Line2D:
     return Line2D([], [], label=label, color=colour, marker=marker, linestyle=dashes, mfc="w" if hollow else colour)
 
 

@@ -125,7 +125,7 @@ def _letter(letter: str) -> str | None:
         return letter if letter.isalnum() or letter in " .,-+()/=@" else rf"{{\symbol{{{ord(letter)}}}}}"
     if letter in _LETTERS:
         return rf"{{\{_LETTERS[letter]}}}"
-    base, *accents = unicodedata.normalize("NFD", letter)
+    base, *accents = list(unicodedata.normalize("NFD", letter))
     if base.isascii() and base.isalpha() and len(accents) == 1 and accents[0] in _ACCENTS:
         dotless = rf"\{base}" if base in "ij" else base
         return rf"{{\{_ACCENTS[accents[0]]}{{{dotless}}}}}"

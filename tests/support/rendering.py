@@ -32,7 +32,8 @@ def compiled(body, folder, options="", packages="tikz"):
     for _ in range(1 + ("longtable" in packages)):  # which finds its widths in the first run
         _tool("pdflatex", "-interaction=nonstopmode", "page.tex", folder=folder)
         log = (folder / "page.log").read_text(errors="replace")
-        assert not re.findall(r"^Overfull.*|.*Float too large.*|^Missing character.*", log, re.MULTILINE)
+        faults = re.findall(r"^Overfull.*|.*Float too large.*|^Missing character.*", log, re.MULTILINE)
+        assert not faults, faults
     return log
 
 
@@ -82,7 +83,7 @@ def _svg_colours(root, points):
     return colours.tolist()
 
 
-def colours_at(subject, points, format="png", folder=None, **options):
+def colours_at(subject, points, format="png", folder=None, dots=1200, **options):
     root = ElementTree.fromstring(tiltdrain.draw(subject, **options))
     if format == "svg":
         return _svg_colours(root, points)
@@ -92,7 +93,7 @@ def colours_at(subject, points, format="png", folder=None, **options):
         if format == "tikz":
             (folder / "page.tex").write_text(DOCUMENT)
             _tool("pdflatex", "-interaction=nonstopmode", "page.tex", folder=folder)
-        picture = _tool("pdftoppm", "-scale-to", "1200", "page.pdf", folder=folder)
+        picture = _tool("pdftoppm", "-scale-to", str(dots), "page.pdf", folder=folder)
     image = Image.open(io.BytesIO(picture)).convert("RGB")
     left, top, width, height = map(float, root.get("viewBox").split())
     at = [(int((x - left) / width * image.width), int((y - top) / height * image.height)) for x, y in points]

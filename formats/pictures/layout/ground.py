@@ -106,10 +106,8 @@ def _from_pixels(content: Content) -> Ground:
 def _filled(content: Content, step: float) -> Rows:
     left, top, *_ = content.window
     shown = filter(None, map(content.window.shared_with, content.filled))
-    return (
-        np.array([(x - left, y - top, x + width - left, y + height - top) for x, y, width, height in shown], float)
-        / step
-    )
+    boxes = [(x - left, y - top, x + width - left, y + height - top) for x, y, width, height in shown]
+    return np.asarray(np.array(boxes, float) / step)
 
 
 def _from_boundary(content: Content, board: PolygonBoard) -> Ground:
@@ -121,7 +119,7 @@ def _from_boundary(content: Content, board: PolygonBoard) -> Ground:
     def cells(lines: Rows, offset: int, count: int) -> Rows:
         """Whole pixels are subtracted first, since a float cannot hold a scaled coordinate."""
         before, rest = divmod(offset, scale)
-        return np.rint((((lines - before) * float(scale) - rest) / step).clip(0, count)).astype(np.int64)
+        return np.asarray(np.rint((((lines - before) * float(scale) - rest) / step).clip(0, count)), np.int64)
 
     def xs(lines: Rows) -> Rows:
         return cells(lines, window.left - whole.left, width)

@@ -160,10 +160,8 @@ def test_bitmaps_move_with_their_frames(format, tmp_path):
     second = ElementTree.fromstring(tiltdrain.draw(run, frames=2)).findall("{*}image")[1]
     cells = list(product(range(0, 150, 7), range(0, 200, 11)))
     points = [(float(second.get("x")) + x + 0.5, float(second.get("y")) + y + 0.5) for x, y in cells]
-    shown = colours_at(run, points, format, tmp_path, frames=2)
-    assert (
-        np.mean([(nearest(colour) == "FLOOR") == free[y, x] for colour, (x, y) in zip(shown, cells, strict=True)]) > 0.9
-    )
+    shown = colours_at(run, points, format, tmp_path, dots=2400, frames=2)
+    assert [nearest(colour) == "FLOOR" for colour in shown] == [free[y, x] for x, y in cells]
 
 
 def test_the_command_writes_every_file_with_all_it_was_asked_for(run, tmp_path, monkeypatch):

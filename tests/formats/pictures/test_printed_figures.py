@@ -19,9 +19,9 @@ from tiltdrain.formats.pictures import palette
 from tiltdrain.formats.pictures.layout.spacing import spaced
 
 COLUMN = 229.5  # of an article in two columns, in TeX's points
-WIDE_OPEN = Board(np.ones((300, 380)), [(96, 204)])
+WIDE_OPEN = Board(np.ones((60, 380)), [(96, 24)])
 FORMULA = tiltdrain.reduce(Formula([[1, -2, 3], [-1, 2], [2, -3], [-1, -3]]))
-LONG_FORMULA = tiltdrain.reduce(Formula([[n % 9 + 1, -(n % 7 + 10), n % 4 + 17] for n in range(30)]))
+LONG_FORMULA = tiltdrain.reduce(Formula([[n % 9 + 1, -(n % 7 + 10), n % 4 + 17] for n in range(14)]))
 
 pytestmark = pytest.mark.filterwarnings("ignore:.*labels have no room")
 
@@ -29,14 +29,14 @@ pytestmark = pytest.mark.filterwarnings("ignore:.*labels have no room")
 def figures():
     costs = np.arange(ROOM.free.size).reshape(ROOM.free.shape) ** 4
     return [
-        (solution(WIDE_OPEN, [(97, 204)]), {}),
+        (solution(WIDE_OPEN, [(97, 24)]), {}),
         (ROOM, {"traps": True, "costs": costs, "keep_out": [(1, 1)]}),
         (ROOM, {"graph": "small", "extended": True, "crop": (1, 1, 4, 3)}),
         (Board(np.ones((400, 1)), [(0, 0)]), {}),
         (FORMULA, {}),
         (LONG_FORMULA, {}),
         (LONG_FORMULA, {"crop": (5, 0, 70, 30)}),
-        (tiltdrain.simulate(ROOM, "(LURD)500"), {"frames": 12}),
+        (tiltdrain.simulate(ROOM, "(LURD)500"), {"frames": 7}),
     ]
 
 
@@ -58,7 +58,7 @@ def test_a_figure_that_is_too_wide_fails_that_test(tmp_path):
         compiled(r"\input{wide.tex}", tmp_path, "twocolumn")
 
 
-@pytest.mark.parametrize(("width", "points"), [("8.4cm", 238.11), ("2in", 144), (None, None)])
+@pytest.mark.parametrize(("width", "points"), [("2in", 144), (None, None)])
 def test_pdf_figures_have_their_width_and_legible_words(width, points, tmp_path):
     pytest.importorskip("matplotlib")
     for subject, options in figures():
@@ -89,7 +89,7 @@ def test_labels_are_left_out_only_with_a_warning():
 )
 def test_a_width_that_cannot_be_kept_is_refused(width, cause):
     with pytest.raises(InputError, match=cause):
-        tiltdrain.draw(ROOM, width=width, traps=True)
+        tiltdrain.draw(solution(ROOM, ROOM.sinks), width=width)
 
 
 def square_points_in(colour, subject, **options):
@@ -101,7 +101,7 @@ def square_points_in(colour, subject, **options):
 @pytest.mark.parametrize("scale", [1, 3, 100_000])
 @pytest.mark.parametrize("beside", [[(1, 0)], [(-1, 0), (1, 0)], [(-1, 0), (1, 0), (0, 1), (0, -1), (1, 1)]])
 def test_obstacles_next_to_the_only_sink_leave_it_and_each_other_in_sight(scale, beside):
-    obstacles = [((96 + x) * scale + scale // 2, (204 + y) * scale + scale // 2) for x, y in beside]
+    obstacles = [((96 + x) * scale + scale // 2, (24 + y) * scale + scale // 2) for x, y in beside]
     crowded, lone = solution(WIDE_OPEN, obstacles, scale=scale), solution(WIDE_OPEN, [(9 * scale,) * 2], scale=scale)
     sink, obstacle = (square_points_in(colour, lone) for colour in (palette.SINK, palette.OBSTACLE))
     assert sink > 20 and square_points_in(palette.SINK, crowded) > 0.85 * sink

@@ -152,7 +152,7 @@ def test_the_flags_for_reading_apply_to_the_files(run, tmp_path):
         (("boards", "-o", "a.xlsx"), ".csv, .json, .html, .tex or .pdf"),
         (("boards", "-o", "a.pdf", "--width", "3cm"), "from 6cm"),
         (("boards", "-o", "nowhere/a.csv"), "no folder"),
-        (("boards", "--store", "a.json", "-o", "a.json"), "it is the store"),
+        (("boards", "--store", "a.json", "-o", "a.json"), "would replace"),
         (("boards", "--store", "sinkless.txt"), "not a database"),
     ],
 )
@@ -213,6 +213,10 @@ def test_the_function_takes_boards_in_memory_and_keywords_for_reading(tmp_path):
     assert not (tmp_path / "bench.sqlite").exists()
     with pytest.raises(TypeError, match="'method'"):
         tiltdrain.bench(families="tight:12", method="approx")
-    for arguments, cause in [({"boards": [[1]]}, "expected a Board"), ({"retry": True}, "^retry needs")]:
+    for arguments, cause in [
+        ({"store": "a.json", "output": "a.json"}, "it is the store"),
+        ({"boards": [[1]]}, "expected a Board"),
+        ({"retry": True}, "^retry needs"),
+    ]:
         with pytest.raises(tiltdrain.InputError, match=cause):
             tiltdrain.bench(**arguments)
