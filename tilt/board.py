@@ -44,9 +44,17 @@ class Grids(NamedTuple):
 class Board(Displayable):
     """An immutable set of pixels with sinks and thin walls.
 
-    `free` is a 2-D array, true where there is a pixel, indexed [y, x]. Everything else is given in [x, y] coordinates:
-    `sinks` and `particles` are pixels, and each of `walls` is a pair of neighbouring pixels. `origin` is the
-    coordinate of `free[0, 0]`.
+    Only `free` is indexed [y, x]. Everything else is given in [x, y] coordinates.
+
+    Args:
+        free: A 2-D array that is true, or 1, where there is a pixel.
+        sinks: The pixels that remove a particle which rests on them. When filling, they are the sources.
+        walls: Thin walls, each as the two neighbouring pixels that it parts.
+        particles: The pixels that hold a particle.
+        origin: The coordinates of `free[0, 0]`.
+
+    Raises:
+        InputError: The array is unfit or too large, or a sink, a particle or a thin wall is on no pixel.
     """
 
     _origin: Pixel
@@ -103,10 +111,12 @@ class Board(Displayable):
 
     @property
     def width(self) -> int:
+        """The number of columns, walls included."""
         return int(self.free.shape[1])
 
     @property
     def height(self) -> int:
+        """The number of rows, walls included."""
         return int(self.free.shape[0])
 
     @property
@@ -116,6 +126,7 @@ class Board(Displayable):
 
     @property
     def particles(self) -> list[Pixel]:
+        """The pixels that hold a particle, in reading order."""
         return pixels_in(self, self._grids.particle)
 
     @property
@@ -130,21 +141,64 @@ class Board(Displayable):
         return right + [((x, y), (x, y + 1)) for x, y in pixels_in(self, self._grids.wall_below)]
 
     def with_sinks(self, sinks: Iterable[Sequence[int]]) -> Board:
-        """This board with these sinks in place of its own."""
+        """This board with these sinks in place of its own.
+
+        Args:
+            sinks: Pixels [x, y].
+
+        Returns:
+            A new board.
+
+        Raises:
+            InputError: A sink is on a wall or off the board.
+        """
         return board_from_grids(self._grids._replace(sink=mask_of(self, sinks, "sink")), self.origin)
 
     def with_particles(self, particles: Iterable[Sequence[int]]) -> Board:
-        """This board with these particles in place of its own."""
+        """This board with these particles in place of its own.
+
+        Args:
+            particles: Pixels [x, y].
+
+        Returns:
+            A new board.
+
+        Raises:
+            InputError: A particle is on a wall or off the board.
+        """
         return board_from_grids(self._grids._replace(particle=mask_of(self, particles, "particle")), self.origin)
 
     def with_obstacles(
         self, obstacles: Iterable[Sequence[int]], walls: Iterable[Sequence[Sequence[int]]] = ()
     ) -> Board:
-        """This board with obstacles, and thin walls, added. A sink under an obstacle is lost."""
+        """This board with obstacles, and thin walls, added. A sink under an obstacle is lost.
+
+        Args:
+            obstacles: Pixels [x, y], which then act as walls.
+            walls: Thin walls, each as the two neighbouring pixels that it parts.
+
+        Returns:
+            A new board.
+
+        Raises:
+            InputError: An obstacle is on a wall or off the board, or a thin wall parts no two neighbours.
+        """
         return with_blocked(self, mask_of(self, obstacles, "obstacle"), walls)
 
     def scaled(self, scale: int) -> Board:
-        """This board with each pixel replaced by `scale` × `scale` pixels; sinks and thin walls grow along."""
+        """This board with each pixel replaced by `scale` × `scale` pixels; sinks and thin walls grow along.
+
+        This makes every pixel. `solve`, `approximate` and `verify` take a `scale` of their own, and do not.
+
+        Args:
+            scale: A whole number, 1 or more.
+
+        Returns:
+            The board on which pixel [x, y] has become those from [scale * x, scale * y] on.
+
+        Raises:
+            InputError: The scale is unfit, or the new board would have more than 8192 × 8192 cells.
+        """
         require_scale(scale)
         if scale == 1:
             return self

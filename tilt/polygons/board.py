@@ -18,8 +18,14 @@ from tiltdrain.tilt.polygons.sweep import Ints
 class PolygonBoard(Board):
     """The pixels inside axis-parallel rings, by the even-odd rule.
 
-    Each ring lists its corners [x, y] in order, in either direction. Rings may touch, overlap and cross.
     Pixel [x, y] is the unit square from (x, y) to (x + 1, y + 1).
+
+    Args:
+        rings: Each lists its corners [x, y] in order, in either direction. Rings may touch, overlap and cross.
+        sinks: Pixels [x, y] inside.
+
+    Raises:
+        InputError: A ring is not axis-parallel, has a coordinate beyond ±10^9, or a sink lies outside.
     """
 
     _outline: Outline
