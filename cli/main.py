@@ -26,7 +26,7 @@ from tiltdrain.tilt.errors import OUT_OF_MEMORY, InputError, is_out_of_memory, n
 
 
 def main(arguments: list[str]) -> NoReturn:
-    from tiltdrain.cli.commands import dispatch
+    from tiltdrain.cli.dispatch import dispatch
 
     with warnings.catch_warnings(), naming_flags():
         warnings.showwarning = lambda message, *_, **__: tell(f"warning: {message}")

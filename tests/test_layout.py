@@ -14,7 +14,7 @@ import pytest
 
 import tiltdrain
 from tests.conftest import ROOT
-from tiltdrain.cli.commands import COMMANDS
+from tiltdrain.cli.dispatch import COMMANDS
 from tiltdrain.tilt.display import Displayable
 
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
@@ -162,7 +162,7 @@ def modules_loaded_by(*arguments):
 )
 def test_quick_commands_load_no_solver(arguments, unwanted):
     loaded = modules_loaded_by(*arguments)
-    assert "tiltdrain.cli.check" in loaded
+    assert "tiltdrain.cli.commands.check" in loaded
     libraries = {"numba", "highspy", "pysat", "pulp", "ortools", "clingo", "matplotlib", "fastapi", "distributed"}
     assert not loaded & (libraries | unwanted)
 

@@ -14,7 +14,7 @@ import pytest
 import tiltdrain
 from tests.conftest import ROOT
 from tests.test_layout import ALLOWED
-from tiltdrain.cli.commands import COMMANDS, LazyCommands
+from tiltdrain.cli.dispatch import COMMANDS, LazyCommands
 
 SAMPLES = ROOT / "tests" / "samples"
 

@@ -11,7 +11,7 @@ import pytest
 
 import tiltdrain
 from tests.conftest import ROOT
-from tiltdrain.cli.commands import COMMANDS, LazyCommands
+from tiltdrain.cli.dispatch import COMMANDS, LazyCommands
 
 PROGRAM = [sys.executable, "-m", "tiltdrain"]
 NOTCH = str(ROOT / "instances" / "notch.txt")

@@ -13,7 +13,7 @@ from tiltdrain.cli.output import PIPE_CLOSED, discard_output
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.version import __version__
 
-# Each is the function of that name in the module of that name, imported only when it is needed.
+# Each is the function of that name in the module of that name in commands/, imported only when it is needed.
 COMMANDS = (
     *("check", "solve", "verify", "approx", "sinks"),
     *("info", "convert", "draw", "graph", "generate"),
@@ -30,7 +30,7 @@ class LazyCommands(TyperGroup):
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         if cmd_name not in COMMANDS:
             return None
-        function = getattr(importlib.import_module(f"tiltdrain.cli.{cmd_name}"), cmd_name)
+        function = getattr(importlib.import_module(f"tiltdrain.cli.commands.{cmd_name}"), cmd_name)
         text = inspect.cleandoc(function.__doc__)
         unwrapped_example = text.replace("\nExample:", "\n\b\nExample:")
         single = typer.Typer(add_completion=False, rich_markup_mode=None)

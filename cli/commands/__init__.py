@@ -1,0 +1,1 @@
+"""One file for each sub-command, which holds the function of its name."""
