@@ -12,6 +12,7 @@ from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 from tiltdrain.tilt.pixel_graph import NONE, Costs, Ids, Int64s, PixelGraph
 
 ROOT = 0  # segment 0 stands for the root
+LCG_FACTOR, LCG_OFFSET = 6364136223846793005, 1442695040888963407  # Knuth's 64-bit random number generator
 
 # Columns of `pixels`, after the four neighbours. SEGMENT is followed by the column for the other axis.
 SEGMENT, SINK, SLOT = 4, 6, 7  # SLOT: position in `obstacles`, or NONE
@@ -74,7 +75,7 @@ def is_open(pixels: Ids, pixel: int) -> bool:
 
 @compiled_part
 def random_below(counts: Int64s, limit: int) -> int:
-    counts[RANDOM] = counts[RANDOM] * 6364136223846793005 + 1442695040888963407
+    counts[RANDOM] = counts[RANDOM] * LCG_FACTOR + LCG_OFFSET
     return int((counts[RANDOM] >> 33 & 0x7FFFFFFF) % limit)
 
 

@@ -29,7 +29,10 @@ from tiltdrain.tilt.compiled import compiled_part, wide
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, Int64s
 
 TRIALS = 8  # candidates tried for one step, unless one of them does no harm
-JOURNAL, SUSPECTS, TABU = range(3)
+JITTER_BASE, JITTER = 1024, 512  # candidates are ranked by their cost, raised at random by up to a half
+LAST_RANK = 2**61
+LARGE_FILL = 4  # pixels
+JOURNAL, SUSPECTS, TABU, MAY_EVICT = range(4)
 
 
 class Memory(NamedTuple):
@@ -41,6 +44,7 @@ class Memory(NamedTuple):
     suspects: Ids  # obstacles that these flips may have made needless
     counts: Int64s
     visited: Mask  # by pixel; all false between searches
+    stake: Ids  # by pixel: how many pixels would have been filled, had its obstacle not been evicted
 
 
 def empty_memory(size: int) -> Memory:
@@ -50,8 +54,9 @@ def empty_memory(size: int) -> Memory:
         candidates,
         journal,
         suspects,
-        np.array([0, 0, NONE], np.int64),
+        np.array([0, 0, NONE, 0], np.int64),
         np.zeros(size, np.bool_),
+        np.zeros(size, np.int32),
     )
 
 
@@ -63,7 +68,7 @@ def record(placement: Placement, memory: Memory, pixel: int) -> None:
 
 
 @compiled_part
-def _find_last_steps(placement: Placement, memory: Memory, size: int) -> int:
+def _find_last_steps(placement: Placement, memory: Memory, size: int, max_stake: int) -> int:
     """List the pixels for the last obstacle on the ways out of the queued trap that need the fewest obstacles.
 
     Without any, list all pixels that a particle could come to, which have to be filled, and negate the count.
@@ -82,7 +87,7 @@ def _find_last_steps(placement: Placement, memory: Memory, size: int) -> int:
                 leads_out = False
                 for direction in range(2 * axis, 2 * axis + 2):
                     rest = pixels[pixel, direction]
-                    if is_open(pixels, rest) and placement.cost[pixel] < KEPT_OUT:
+                    if is_open(pixels, rest) and placement.cost[pixel] < KEPT_OUT and memory.stake[pixel] <= max_stake:
                         turn = pixels[rest, SEGMENT + 1 - axis]
                         if pixels[rest, SINK] or segments[turn, WAY_OUT] != NONE:
                             leads_out = True
@@ -163,12 +168,12 @@ def _place_best(placement: Placement, memory: Memory, count: int) -> None:
     candidates, cost, counts = memory.candidates, placement.cost, placement.counts
     best, best_score, best_stuck, placed = NONE, 0, 0, NONE
     for trial in range(min(TRIALS, count)):
-        pick, pick_rank = trial, wide(2**62)
+        pick, pick_rank = trial, wide(2 * LAST_RANK)
         for index in range(trial, count):
             pixel = wide(candidates[index])
             is_preferred = trial < TRIALS // 2 and _has_rival(placement, memory, pixel)
-            rank = cost[pixel] * (1024 + random_below(counts, 512)) * (1 if is_preferred else 2)
-            rank = 2**61 if pixel == memory.counts[TABU] else rank
+            rank = cost[pixel] * (JITTER_BASE + random_below(counts, wide(JITTER))) * (1 if is_preferred else 2)
+            rank = LAST_RANK if pixel == memory.counts[TABU] else rank
             if rank < pick_rank:
                 pick, pick_rank = index, rank
         candidates[pick], candidates[trial] = candidates[trial], candidates[pick]
@@ -178,7 +183,7 @@ def _place_best(placement: Placement, memory: Memory, count: int) -> None:
         flip(placement, placed)
         settle(placement)
         harm = _harm(placement, placed)
-        score = cost[placed] * (2 + harm) + harm * random_below(counts, 4)
+        score = cost[placed] * (2 + harm) + harm * random_below(counts, wide(4))
         if harm:
             score += 2 * _cut_off_cost(placement, memory, placed)
         if best == NONE or score < best_score or (score == best_score and counts[STUCK] < best_stuck):
@@ -200,6 +205,44 @@ def _place_best(placement: Placement, memory: Memory, count: int) -> None:
 
 
 @compiled_part
+def _holds_kept_out(placement: Placement, memory: Memory, count: int) -> bool:
+    is_held = False
+    for index in range(count):
+        is_held |= placement.cost[memory.candidates[index]] >= KEPT_OUT
+    return is_held
+
+
+@compiled_part
+def _evict(placement: Placement, memory: Memory, doomed: int) -> bool:
+    """Remove an obstacle that shuts in the pixels listed for filling, rather than fill them.
+
+    Its pixel is then avoided. It is evicted again only for twice the stake, so repair comes to an end.
+    """
+    pixels, segments, now = placement.pixels, placement.segments, placement.counts[CLOCK]
+    best, best_rank = NONE, 0
+    for index in range(doomed):
+        for direction in range(4):
+            obstacle = pixels[memory.candidates[index], direction]
+            if obstacle == NONE or pixels[obstacle, SLOT] == NONE or 2 * memory.stake[obstacle] > doomed:
+                continue
+            for side in range(4):
+                beyond = pixels[obstacle, side]
+                if is_open(pixels, beyond) and segments[pixels[beyond, SEGMENT + (side >> 1)], STAMP] != now:
+                    drains = segments[pixels[beyond, SEGMENT + (side >> 1)], WAY_OUT] != NONE
+                    rank = JITTER * (1 + drains + 2 * (side == direction)) + random_below(
+                        placement.counts, wide(JITTER)
+                    )
+                    if rank > best_rank:
+                        best, best_rank = obstacle, rank
+    if best == NONE:
+        return False
+    memory.stake[best] = doomed
+    record(placement, memory, wide(best))
+    settle(placement)
+    return True
+
+
+@compiled_part
 def repair(placement: Placement, memory: Memory, max_cost: int, max_work: int) -> bool:
     """Go on until the placement drains (True) or passes a limit; False also if a keep-out pixel stays stuck."""
     counts = placement.counts
@@ -207,13 +250,18 @@ def repair(placement: Placement, memory: Memory, max_cost: int, max_work: int) -
         if counts[COST] > max_cost or counts[WORK] > max_work:
             return False
         start = wide(placement.stuck[random_below(counts, counts[STUCK])])
-        found = _find_last_steps(placement, memory, find_trap(placement, start))
+        found = _find_last_steps(placement, memory, find_trap(placement, start), wide(0))
+        may_evict = memory.counts[MAY_EVICT] and memory.counts[JOURNAL] <= len(placement.pixels)
+        if found < 0 and memory.counts[MAY_EVICT]:  # an evicted obstacle may come back if more is at stake here
+            stake = len(placement.pixels) if _holds_kept_out(placement, memory, -found) else -found
+            found = _find_last_steps(placement, memory, find_trap(placement, start), stake)
         if found > 0:
             _place_best(placement, memory, found)
             continue
-        for index in range(-found):
-            if placement.cost[memory.candidates[index]] >= KEPT_OUT:
-                return False
+        if may_evict and -found >= LARGE_FILL and _evict(placement, memory, -found):
+            continue
+        if _holds_kept_out(placement, memory, -found):
+            return False
         for index in range(-found):
             record(placement, memory, wide(memory.candidates[index]))
         settle(placement)
