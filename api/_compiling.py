@@ -10,7 +10,7 @@ from tiltdrain._boards import parse
 from tiltdrain._moving import plan, simulate
 from tiltdrain.approx.arborescence import inverse_edges
 from tiltdrain.solver.backends.registry import BACKENDS
-from tiltdrain.solver.run import warm_up
+from tiltdrain.solver.method import warm_up
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.segment_graph import large_segments
 

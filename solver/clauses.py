@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.tilt.board import Mask
-from tiltdrain.tilt.pixel_graph import Ids
+from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids, PixelGraph
 
 
 class Clauses(NamedTuple):
@@ -79,6 +79,24 @@ class Cuts(NamedTuple):
 
     def select(self, kept: Mask) -> Cuts:
         return Cuts(self.clauses.select(kept), self.witnesses[kept])
+
+    def without_kept_out(self, graph: PixelGraph) -> Cuts:
+        """A keep-out pixel holds no obstacle, so it satisfies no clause by one."""
+        is_possible = (self.clauses.literals < 0) | (graph.cost[self.clauses.pixels()] < KEPT_OUT)
+        return Cuts(self.clauses.keep_literals(is_possible), self.witnesses)
+
+    def within(self, graph: PixelGraph) -> Cuts:
+        """From the board's cells to the pixels of a part. Cuts that reach beyond the part are dropped."""
+        order = np.argsort(graph.cells).astype(np.int32)
+
+        def pixels_of(cells: Ids) -> Ids:
+            return order[np.searchsorted(graph.cells, cells, sorter=order).clip(max=len(order) - 1)]
+
+        cells, witnesses = self.clauses.pixels(), pixels_of(self.witnesses)
+        pixels = pixels_of(cells)
+        clauses = Clauses(np.where(self.clauses.literals < 0, ~pixels, pixels), self.clauses.starts)
+        is_within = clauses.count_where(graph.cells[pixels] != cells) == 0
+        return Cuts(clauses, witnesses).select(is_within).without_kept_out(graph)
 
 
 def _starts(lengths: Sequence[int] | NDArray[np.int64]) -> NDArray[np.int64]:

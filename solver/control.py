@@ -18,9 +18,12 @@ class Undecided(Exception):
 
 
 class Control:
-    def __init__(self) -> None:
+    """One with a `parent` also stops when that does, and can be stopped by itself."""
+
+    def __init__(self, parent: "Control | None" = None) -> None:
         self.is_stopped = False
-        self._lock = threading.Lock()
+        self._lock: threading.Lock = threading.Lock() if parent is None else parent._lock
+        self._ancestors: list[Control] = [] if parent is None else [parent, *parent._ancestors]
         self._interrupts: list[Callable[[], object]] = []
 
     def stop(self) -> None:
@@ -31,7 +34,7 @@ class Control:
                 interrupt()
 
     def check(self) -> None:
-        if self.is_stopped:
+        if self.is_stopped or any(ancestor.is_stopped for ancestor in self._ancestors):
             raise Stopped
 
     @contextmanager
@@ -39,7 +42,8 @@ class Control:
         """Around a long call into a solver. If it was interrupted or has failed, its answer is not looked at."""
         with self._lock:
             self.check()
-            self._interrupts.append(interrupt)
+            for control in (self, *self._ancestors):
+                control._interrupts.append(interrupt)
         try:
             yield
         except (Stopped, OutOfEffort, Undecided, MemoryError, AssertionError):
@@ -49,5 +53,6 @@ class Control:
             raise Undecided(f"{solver} failed: {failure}") from failure
         finally:
             with self._lock:
-                self._interrupts.remove(interrupt)
+                for control in (self, *self._ancestors):
+                    control._interrupts.remove(interrupt)
         self.check()

@@ -1,10 +1,15 @@
 """What a search has found so far, in the board's terms: pixels are flat cell indices here."""
 
+from __future__ import annotations
+
 from dataclasses import dataclass, field
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
+
+if TYPE_CHECKING:
+    from tiltdrain.solver.oriented.proof import TreeProof
 
 
 class PartProof(NamedTuple):
@@ -13,9 +18,10 @@ class PartProof(NamedTuple):
     link: tuple[int, int] | None  # the pixel outside, and the pendant's top; None for the main part
     bound: int  # on the cost of draining the part and all that hangs on it; regions without a sink come on top
     cuts: Cuts
-    cuts_suffice: bool  # if not, clingo took part, and the cuts may fall short of the bound
+    cuts_suffice: bool  # if not, clingo or the oriented model took part, and the cuts may fall short of the bound
     graph: PixelGraph  # the part as it was searched
     best: Ids | None  # its best solution
+    tree: TreeProof | None = None  # of the oriented model, over the pixels of `graph`
 
 
 class Start(NamedTuple):

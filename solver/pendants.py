@@ -13,6 +13,7 @@ from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Costs, Ids, PixelGraph
 
+MAIN = NONE  # in place of a top, for the part that hangs on nothing
 PARENT, RANK, SIZE, LOW, TOP = range(5)
 
 
@@ -20,11 +21,11 @@ class Part(NamedTuple):
     graph: PixelGraph
     pixels: Ids  # the board's number for each pixel of `graph`
     leaves: Ids  # their tops, as the board numbers them
-    base_cost: int  # of keeping all leaves open; a leaf's cost in `graph` is what filling it adds
+    leaf_places: slice  # among the pixels; a leaf's cost in `graph` is its price when the part was made
 
 
 class Pendants:
-    """Use `part` and `set_bound` on each of `tops` in turn: inner parts come first, and the main part, NONE, last."""
+    """Use `part` and `record` on each of `tops` in turn: inner parts come first, and MAIN last."""
 
     def __init__(self, graph: PixelGraph, *, split: bool = True) -> None:
         size = len(graph.sink)
@@ -38,8 +39,9 @@ class Pendants:
         top_of = self._tree[TOP]
         self._all_tops = order[top_of[order] == order][::-1].copy()
         self._fill_cost = self._fill_costs()
-        self._open_cost = np.zeros(size, np.int64)
-        self._fills_side = np.zeros(size, np.bool_)
+        # For each top, on draining its pendant through the link: a lower bound, and the cost of the best solution.
+        self._open_bound, self._open_cost = np.zeros((2, size), np.int64)
+        self._fills_side, self._scratch = np.zeros((2, size), np.bool_)
         self._number = np.full(size + 1, NONE, np.int32)  # the last entry answers for NONE
 
         inner = np.flatnonzero((top_of != NONE) & (top_of != np.arange(size))).astype(np.int32)
@@ -48,14 +50,13 @@ class Pendants:
         self._members: dict[int, Ids] = dict(zip(tops.tolist(), np.split(inner, firsts)[1:], strict=True))
         is_main = top_of == NONE
         is_main[self.sinkless] = not split
-        self._members[NONE] = np.flatnonzero(is_main).astype(np.int32)
-        places = np.flatnonzero(np.isin(self._all_tops, tops)).tolist()
-        self.tops: list[int] = [*self._all_tops[places].tolist(), NONE]
+        self._members[MAIN] = np.flatnonzero(is_main).astype(np.int32)
+        is_searched = np.isin(self._all_tops, tops)
+        self.tops: list[int] = [*self._all_tops[is_searched].tolist(), MAIN]
         # Between two parts with a cycle lie parts of one pixel, which need no search.
-        ranges = zip([-1, *places], [*places, len(self._all_tops)], strict=True)
-        self._single_before = {
-            top: slice(last + 1, place) for top, (last, place) in zip(self.tops, ranges, strict=True)
-        }
+        self._singles = self._all_tops[~is_searched]
+        counts = [*np.cumsum(~is_searched)[is_searched].tolist(), len(self._singles)]
+        self._singles_before = dict(zip(self.tops, counts, strict=True))
 
     def _fill_costs(self) -> Costs:
         cost, tops = self._graph.cost[self._order], self._all_tops
@@ -65,48 +66,50 @@ class Pendants:
         fill_cost[tops] = np.where(bans[last] > bans[first], KEPT_OUT, sums[last] - sums[first])
         return fill_cost
 
-    def holds(self, top: int, pixel: int) -> bool:
-        return top == NONE or bool(0 <= self._tree[RANK, pixel] - self._tree[RANK, top] < self._tree[SIZE, top])
+    def prices(self, leaves: Ids) -> Costs:
+        """What filling each leaf adds, at least. Prices only rise, so a bound found at earlier ones stays true."""
+        fill_cost = self._fill_cost[leaves]
+        return np.where(fill_cost < KEPT_OUT, fill_cost - self._open_cost[leaves], KEPT_OUT)
 
-    def fill_cost(self, top: int) -> int:
-        return int(self._fill_cost[top])
-
-    def bound(self, top: int) -> int:
-        return int(self._open_cost[top])
+    def base_bound(self, part: Part) -> int:
+        """A lower bound on draining all pendants on a part through their links."""
+        return int(self._open_bound[part.leaves].sum())
 
     def base_cost(self, part: Part) -> int:
-        """What it is by now. Bounds only rise, so it differs from the part's own if any leaf's cost does."""
+        """What the best solutions for them cost."""
         return int(self._open_cost[part.leaves].sum())
 
-    def settle_single_pixels(self, top: int) -> int:
+    def settle_single_pixels(self, top: int, after: int | None = None) -> int:
         """Solve the one-pixel parts that come before `top`. Returns the pixel of one that cannot drain, or NONE."""
-        singles = self._all_tops[self._single_before[top]]
-        arrays = self._fill_cost, self._open_cost, self._fills_side
-        return _settle(self._graph.neighbours, self._tree[PARENT], singles, *arrays)
+        singles = self._singles[0 if after is None else self._singles_before[after] : self._singles_before[top]]
+        given = self._graph.neighbours, self._tree[PARENT], singles, self._fill_cost
+        _settle(*given, self._open_bound, self._scratch)
+        return _settle(*given, self._open_cost, self._fills_side)
 
     def part(self, top: int) -> Part:
         graph, top_of, members = self._graph, self._tree[TOP], self._members[top]
-        if top != NONE:
+        if top != MAIN:
             members = np.append(members, np.int32(top))
-        hanging = graph.neighbours[members].ravel() if top != NONE else self._all_tops
+        hanging = graph.neighbours[members].ravel() if top != MAIN else self._all_tops
         hanging = hanging[hanging != NONE]
         parents = self._tree[PARENT, hanging]
         leaves = hanging[(top_of[hanging] == hanging) & (top_of[parents] == top) & (hanging != top)]
-        pixels = np.concatenate([members, leaves, [] if top == NONE else [self._tree[PARENT, top]]]).astype(np.int32)
+        pixels = np.concatenate([members, leaves, [] if top == MAIN else [self._tree[PARENT, top]]]).astype(np.int32)
         self._number[pixels] = np.arange(len(pixels))
         neighbours = self._number[graph.neighbours[pixels]]
         self._number[pixels] = NONE
         cost, sink = graph.cost[pixels], graph.sink[pixels]
-        fill_cost, open_cost = self._fill_cost[leaves], self._open_cost[leaves]
-        cost[len(members) :][: len(leaves)] = np.where(fill_cost < KEPT_OUT, fill_cost - open_cost, KEPT_OUT)
-        if top != NONE:  # whatever gets to the link has left, and the link stays open
+        leaf_places = slice(len(members), len(members) + len(leaves))
+        cost[leaf_places] = self.prices(leaves)
+        if top != MAIN:  # whatever gets to the link has left, and the link stays open
             sink[-1] = True
             cost[-1] = cost[len(members) - 1] = KEPT_OUT
-        return Part(PixelGraph(neighbours, sink, cost, graph.cells[pixels]), pixels, leaves, int(open_cost.sum()))
+        return Part(PixelGraph(neighbours, sink, cost, graph.cells[pixels]), pixels, leaves, leaf_places)
 
-    def set_bound(self, top: int, open_cost: int) -> None:
-        """Record a lower bound on the cost of draining a pendant through its link."""
-        self._open_cost[top] = max(self._open_cost[top], open_cost)
+    def record(self, top: int, bound: int, cost: int | None) -> None:
+        """What is known of draining a pendant through its link. That never costs more than filling it."""
+        self._open_bound[top] = bound
+        self._open_cost[top] = self._fill_cost[top] % KEPT_OUT if cost is None else cost
 
     def expand(self, chosen: Ids) -> Ids:
         """The board's obstacles, given the pixels and leaves chosen in all parts that were searched."""

@@ -1,134 +1,182 @@
-"""The search on one part of a board: cuts push the bound up, local search pushes the best solution down."""
+"""The search on one part of a board: cuts push the bound up, heuristics push the best solution down."""
 
-import itertools
-import threading
+from __future__ import annotations
+
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import Executor
-from contextlib import contextmanager
-from typing import NamedTuple
+from dataclasses import replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
+from tiltdrain.solver.backends import maxsat_first
 from tiltdrain.solver.backends.master import Master
+from tiltdrain.solver.backends.registry import Backend
 from tiltdrain.solver.clauses import Cuts
-from tiltdrain.solver.control import Control
-from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
-from tiltdrain.solver.incumbent import Incumbent
-from tiltdrain.solver.separation.separator import Separator
+from tiltdrain.solver.context import SearchContext
+from tiltdrain.solver.control import Control, Stopped
+from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
+from tiltdrain.solver.improvement.heuristics import Lead
+from tiltdrain.solver.improvement.incumbent import Incumbent
+from tiltdrain.solver.improvement.schedule import SPARE_REPAIR, Schedule
+from tiltdrain.solver.separation.separator import Separator, separation_effort, shortest
 from tiltdrain.solver.separation.shape_rules import ShapeRule
 from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
 
-SHORT_CUT = 300  # literals
+if TYPE_CHECKING:
+    from tiltdrain.solver.oriented.proof import TreeProof
 
-
-class SearchContext(NamedTuple):
-    backend: Callable[[PixelGraph, Control], Master]
-    seed: int
-    control: Control
-    second_thread: Executor | None
-    on_bound: Callable[[int], None]  # these two hear of gains within a round
-    on_solution: Callable[[], None]
+NO_OBSTACLES: Ids = np.empty(0, np.int32)
 
 
 class PartSearch:
-    def __init__(self, graph: PixelGraph, rules: Sequence[ShapeRule], context: SearchContext) -> None:
-        self.graph, self.cuts, self.bound = graph, Cuts.none(), 0
+    """`on_gain` hears, from any thread, of a better bound or solution."""
+
+    def __init__(
+        self,
+        graph: PixelGraph,
+        rules: Sequence[ShapeRule],
+        backend: Backend,
+        context: SearchContext,
+        on_gain: Callable[[], None] = lambda: None,
+    ) -> None:
+        self.graph, self.cuts, self.bound, self.incumbent = graph, Cuts.none(), 0, Incumbent(graph)
+        self.proposal = NO_OBSTACLES
         self.is_infeasible, self.cuts_suffice = False, True
-        self.incumbent = Incumbent(graph, rules, context.seed, context.control)
-        self._rules, self._context = rules, context
-        self._rounds = self._search()
+        self._rules, self._backend, self._on_gain = rules, backend, on_gain
+        self._outer_control = context.control
+        self._context = replace(context, control=Control(context.control))
+        self._schedule: Schedule | None = Schedule(graph, rules, self.incumbent, self._context, self._hear_of_solution)
+        self._master: Master | None = None
+        self._tree: TreeProof | None = None
+        self._rounds: Iterator[int] = iter(())
 
     @property
     def is_closed(self) -> bool:
         return self.is_infeasible or self.bound >= self.incumbent.cost
 
-    def advance(self, rounds: int) -> None:
-        """The first round finds a solution, and each further one adds cuts."""
-        for _ in range(rounds):
-            if not self.is_closed:
-                next(self._rounds)
-        if self.is_closed:
-            self._rounds = iter(())  # a board can have thousands of parts, so their memory is freed
-            self.incumbent.release()
-            best = self.incumbent.obstacles
-            if best is not None and (self.is_infeasible or not self.cuts.clauses.hold_for(best, len(self.graph.sink))):
-                raise AssertionError("a cut excludes a draining placement, which is a bug")
+    def start(self, obstacles: Ids | None = None) -> None:
+        """Find a first solution, from these obstacles if given."""
+        if self._schedule is not None:
+            if obstacles is not None:
+                self._schedule.repair(obstacles)
+            if self.incumbent.obstacles is None:
+                self._schedule.repair(NO_OBSTACLES)
+            if self._master is None:
+                self._rounds = self._search(self._schedule)
+        self._finish_if_closed()
 
-    def _search(self) -> Iterator[None]:
-        graph, incumbent, context = self.graph, self.incumbent, self._context
-        incumbent.start()
-        yield
-        separator, master = Separator(graph), context.backend(graph, context.control)
+    def take_over(self, earlier: PartSearch) -> None:
+        """Go on from a search of the same part at lower prices, which this one ends."""
+        self.cuts, self.bound, self.cuts_suffice = earlier.cuts, earlier.bound, earlier.cuts_suffice
+        self._tree = earlier.tree()
+        if earlier.incumbent.obstacles is not None:
+            self.incumbent.offer(earlier.incumbent.obstacles)
+
+    def abandon(self) -> None:
+        self._context.control.stop()
+
+    def advance(self, effort: int) -> int:
+        """Do rounds until they have taken this effort, and return what they took."""
+        spent = 0
+        try:
+            while spent < effort and not self.is_closed:
+                spent += next(self._rounds, 0)
+        except Stopped:
+            self._outer_control.check()  # otherwise a heuristic has met the bound
+        self._finish_if_closed()
+        return spent
+
+    def tree(self) -> TreeProof | None:
+        """The best proof that the oriented model has given."""
+        master = self._master
+        trees = [self._tree, None if master is None else master.proof()]
+        return max(filter(None, trees), key=lambda tree: tree.bound, default=None)
+
+    def _search(self, schedule: Schedule) -> Iterator[int]:
+        """Yields the effort of each round."""
+        separator = Separator(self.graph, self._context.parameters)
+        master = self._master = self._backend(self.graph, self._context)
         master.add(self.cuts.clauses)
-        if not master.cuts_suffice:  # its first answer will be its last, so it gives the local search no leads
-            incumbent.adopt(np.empty(0, np.int32), self.cuts.clauses, self.bound)
-            context.on_solution()
+        if master.is_exact and not master.cuts_suffice:  # its first answer will be its last, and give no leads
+            schedule.repair(NO_OBSTACLES, SPARE_REPAIR)
+        while True:
+            self._context.control.check()
+            effort_before = master.effort
 
-        def raise_bound(bound: int) -> None:
-            if bound > self.bound:
-                self.cuts_suffice &= master.cuts_suffice
-                self.bound = bound
-                context.on_bound(bound)
+            placements = [self.proposal, *master.further_proposals()]
+            for placement in placements:
+                master.add(self._separate(separator, placement).clauses)
+            if self.is_closed:
+                return
 
-        proposal, latest_gain, next_repair = np.empty(0, np.int32), 0, 0
-        for number in itertools.count():
-            context.control.check()
-            cost_before = incumbent.cost
-            with self._polishing():
-                cuts = _shortest(separator.separate(proposal))
-                for rule in self._rules:
-                    cuts = cuts.joined(rule.cuts(proposal))
-                self.cuts = self.cuts.joined(cuts)
-                master.add(cuts.clauses)
-                answer = master.solve(incumbent.obstacles, raise_bound) if cuts.clauses.size else proposal
+            answer = master.solve(self.incumbent.obstacles, self._raise_bound)
             if answer is None:
                 self.is_infeasible = True
-                break
-            raise_bound(graph.cost_of(answer))
-            if self.is_closed or self._takes(answer, separator):
-                break
-            if number >= next_repair:
-                incumbent.adopt(self._near_best(answer), self.cuts.clauses, self.bound)
-                # The longer the local search has not helped, the more rounds it sits out.
-                latest_gain = number if incumbent.cost < cost_before else latest_gain
-                next_repair = number + 1 + (number - latest_gain) // 3
-            proposal = self._near_best(answer)
-            yield
-        yield
+                return
+            self.proposal = answer
+            if master.is_exact:
+                self._raise_bound(self.graph.cost_of(answer))
+                if self.is_closed or self._takes(separator, answer):
+                    return
+                self.proposal = self._near_incumbent(answer)
 
-    def _takes(self, answer: Ids, separator: Separator) -> bool:
-        """Whether the master's answer is a solution, and so an optimal one."""
-        separator.placement.load(answer)
-        if not separator.placement.drains() or any(len(rule.mend(answer)) for rule in self._rules):
+            effort = master.effort - effort_before + len(placements) * separation_effort(self.graph)
+            schedule.follow(Lead(self.proposal, self.cuts.clauses, self.bound), effort)
+
+            yield effort
+
+    def _separate(self, separator: Separator, placement: Ids) -> Cuts:
+        """A placement that violates no cut is a solution."""
+        cuts = shortest(separator.separate(placement), self._context.parameters)
+        for rule in self._rules:
+            cuts = cuts.joined(rule.cuts(placement))
+        if not cuts.clauses.size:
+            self._takes(separator, placement)
+        self.cuts = self.cuts.joined(cuts)
+        return cuts
+
+    def _takes(self, separator: Separator, placement: Ids) -> bool:
+        separator.placement.load(placement)
+        if not separator.placement.drains() or any(len(rule.mend(placement)) for rule in self._rules):
             return False
-        self.incumbent.offer(answer)
+        self.incumbent.offer(placement)
         return True
 
-    def _near_best(self, answer: Ids) -> Ids:
+    def _near_incumbent(self, answer: Ids) -> Ids:
         """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
         best = self.incumbent.obstacles
-        if best is None or self.graph.cost_of(answer) >= self.incumbent.cost:
+        if best is None or not self._context.parameters.follow_incumbent:
             return answer
         return exchanged(best, gainful_exchanges(best, answer, self.cuts.clauses, self.graph.cost))
 
-    @contextmanager
-    def _polishing(self) -> Iterator[None]:
-        """Meanwhile, a second thread searches around the best solution."""
-        if self._context.second_thread is None:
-            yield
+    def _raise_bound(self, bound: int) -> None:
+        if bound > self.bound and self._master is not None:
+            self.cuts_suffice &= self._master.cuts_suffice
+            self.bound = bound
+            self._on_gain()
+
+    def _hear_of_solution(self) -> None:
+        if self.is_closed:
+            self.abandon()
+        self._on_gain()
+
+    def _finish_if_closed(self) -> None:
+        if not self.is_closed or self._schedule is None:
             return
-        enough = threading.Event()
-        task = self._context.second_thread.submit(self.incumbent.polish, self.bound, enough, self._context.on_solution)
-        try:
-            yield
-        finally:
-            enough.set()
-            task.result()
+        self.abandon()
+        self._tree = self.tree()
+        self._rounds, self._schedule, self._master = iter(()), None, None  # a board can have thousands of parts
+        best = self.incumbent.obstacles
+        if best is not None and (self.is_infeasible or not self.cuts.clauses.hold_for(best, len(self.graph.sink))):
+            raise AssertionError("a cut excludes a draining placement, which is a bug")
+        if self.bound > self.incumbent.cost:
+            raise AssertionError("a part's bound is above its solution, which is a bug")
 
 
-def _shortest(cuts: Cuts) -> Cuts:
-    """Very long cuts slow the master down, and the pixels chosen for short ones mostly satisfy them anyway."""
-    lengths = np.sort(cuts.clauses.lengths)
-    if not len(lengths):
-        return cuts
-    return cuts.select(cuts.clauses.lengths <= max(SHORT_CUT, 4 * lengths[(len(lengths) - 1) // 2]))
+def cuts_reaching(graph: PixelGraph, rules: Sequence[ShapeRule], bound: int, control: Control) -> Cuts:
+    """Cuts that no placement satisfies for less than `bound`, or than the part's optimum if that is less."""
+    search = PartSearch(graph, rules, maxsat_first.master, SearchContext(control))
+    search.start()
+    while search.bound < bound and not search.is_closed:
+        search.advance(1)
+    return search.cuts

@@ -1,26 +1,22 @@
 """The `asp` back end: clingo, which follows reachability inside its search. It suits thin boards."""
 
 from collections.abc import Callable
-from typing import Any
 
 import clingo
 import numpy as np
 
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.control import Control, OutOfEffort, Undecided
+from tiltdrain.solver.context import SearchContext
+from tiltdrain.solver.control import Control, Undecided
 from tiltdrain.tilt.errors import TooLargeError
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 
 OPTIONS = ["--opt-strategy=usc,oll,disjoint,stratify"]  # by cores, dear pixels first: leaves vary widely in cost
+MAX_TOTAL_COST = 2**31  # clingo's weights have 32 bits
 
 
-def can_count(graph: PixelGraph) -> bool:
-    """Clingo's weights have 32 bits."""
-    return int(graph.cost[graph.cost < KEPT_OUT].sum()) < 2**31
-
-
-class AspMaster:
+class AspMaster(Master):
     """Its solutions always drain. Cuts only help its bound along, or carry constraints on the board's shape."""
 
     cuts_suffice = False
@@ -29,7 +25,7 @@ class AspMaster:
         self._control, self._cost = control, graph.cost
         self._solver = clingo.Control(OPTIONS, logger=lambda code, message: None)
         self._allowed = np.flatnonzero(graph.cost < KEPT_OUT).astype(np.int32)
-        if not can_count(graph):
+        if graph.cost_of(self._allowed) >= MAX_TOTAL_COST:
             raise TooLargeError("the costs add up to more than the asp back end can count; use another one")
         with self._solver.backend() as program:
             self._blocked = blocked = [program.add_atom() for _ in graph.sink]
@@ -55,14 +51,12 @@ class AspMaster:
                 self._control.check()
                 program.add_rule([], [-self._blocked[term] if term >= 0 else self._blocked[~term] for term in clause])
 
-    def solve(self, best: Ids | None, on_bound: Callable[[int], None], max_conflicts: int | None = None) -> Ids | None:
+    def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
         found: list[Ids] = []
 
         def keep(model: clingo.Model) -> None:
             found[:] = [self._allowed[[model.is_true(self._blocked[pixel]) for pixel in self._allowed]]]
 
-        settings: Any = self._solver.configuration.solve
-        settings.solve_limit = "umax" if max_conflicts is None else str(min(max_conflicts, 2**31))
         with self._control.interruptible("clingo", self._solver.interrupt):
             outcome = self._solver.solve(on_model=keep, on_unsat=lambda bounds: on_bound(sum(bounds)))
         is_complete = outcome.exhausted and not outcome.interrupted
@@ -70,8 +64,8 @@ class AspMaster:
             return found[0]
         if is_complete and outcome.unsatisfiable:
             return None
-        raise OutOfEffort if max_conflicts is not None else Undecided("clingo ended before it had searched everything")
+        raise Undecided("clingo ended before it had searched everything")
 
 
-def master(graph: PixelGraph, control: Control) -> Master:
-    return AspMaster(graph, control)
+def master(graph: PixelGraph, context: SearchContext) -> Master:
+    return AspMaster(graph, context.control)

@@ -10,9 +10,9 @@ import pulp
 
 from tiltdrain.solver.backends.master import Master, PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, Undecided
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
-
 
 # CBC computes in floating point, with tolerances of 10^-6 or less. Up to this sum they cannot add up to a unit of cost.
 MAX_TOTAL_COST = 100_000
@@ -63,5 +63,5 @@ def _by_cbc(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
     raise Undecided(f"CBC ended without an answer, with the exit status {process.returncode}")
 
 
-def master(graph: PixelGraph, control: Control) -> Master:
-    return PresolvedMaster(minimise, graph.cost, control)
+def master(graph: PixelGraph, context: SearchContext) -> Master:
+    return PresolvedMaster(minimise, graph.cost, context)

@@ -1,64 +1,101 @@
 """The master problem: the cheapest set of pixels that satisfies the cuts found so far."""
 
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
 from collections.abc import Callable
-from typing import Protocol, TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
 import numpy as np
 
-from tiltdrain.solver.backends.presolve import presolve, renumbered
+from tiltdrain.solver.backends.presolve import Kernel, presolve, renumbered
 from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
 from tiltdrain.tilt.pixel_graph import Costs, Ids
+
+if TYPE_CHECKING:
+    from tiltdrain.solver.oriented.proof import TreeProof
 
 # Given clauses over 0, 1, ... and a cost for each: the numbers that are true in a cheapest solution, or None.
 Minimiser: TypeAlias = Callable[[Clauses, Costs, Control], Ids | None]
 
+LITERALS_PER_EFFORT = 5  # in presolve
+BLOCK_EFFORT, CLAUSE_EFFORT = 500, 30  # to hand a block to a solver
+CLAUSES_WORTH_A_THREAD = 200
 
-class Master(Protocol):
-    cuts_suffice: bool  # whether each bound that it gave follows from its clauses alone
 
+class Master(ABC):
+    cuts_suffice = True  # whether each bound that it gave follows from its clauses alone
+    is_exact = True  # whether its latest answer is a cheapest solution of all clauses, so that its cost is a bound
+    effort = 0
+
+    @abstractmethod
     def add(self, clauses: Clauses) -> None: ...
 
+    @abstractmethod
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        """A cheapest solution of all clauses added, or None if there is none.
+        """The next proposal, or None if it has proven that there is no solution.
 
-        `best`, the best draining placement, may break ties. A long search may tell `on_bound` what it has proven.
+        `best`, the incumbent, may break ties. `on_bound` hears of what is proven on the way.
         """
 
+    def further_proposals(self) -> list[Ids]:
+        """Other placements whose cuts would tell against the latest answer."""
+        return []
 
-class PresolvedMaster:
+    def proof(self) -> TreeProof | None:
+        """What its best bound rests on, if it has kept that."""
+        return None
+
+
+class PresolvedMaster(Master):
     """Shrinks the clauses, and hands each independent block of what is left to a solver that starts afresh."""
 
-    cuts_suffice = True
-
-    def __init__(self, minimise: Minimiser, cost: Costs, control: Control) -> None:
-        self._minimise, self._cost, self._control = minimise, cost, control
+    def __init__(self, minimise: Minimiser, cost: Costs, context: SearchContext) -> None:
+        self._minimise, self._cost, self._context = minimise, cost, context
         self._clauses = Clauses.of([])
         self._solved: dict[bytes, Ids | None] = {}
-        self.effort = 0  # in estimated microseconds, with those of the separator
 
     def add(self, clauses: Clauses) -> None:
         self._clauses = self._clauses.joined(clauses)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        self.effort += 2000 + len(self._cost) + len(self._clauses.literals) // 5
-        kernel = presolve(self._clauses, self._cost, best)
+        self.effort += len(self._clauses.literals) // LITERALS_PER_EFFORT
+        kernel: Kernel | None = Kernel(np.empty(0, np.int32), self._clauses)
+        if self._context.parameters.presolve:
+            kernel = presolve(self._clauses, self._cost, best)
         if kernel is None:
             return None
-        chosen, earlier, self._solved = [kernel.forced], self._solved, {}
         clauses, pixels = renumbered(kernel.clauses, len(self._cost))
         labels = block_of_each_pixel(clauses, len(pixels))[clauses.pixels()[clauses.starts[:-1]]]
+        blocks, places = {}, []
         for label in np.unique(labels):
-            self._control.check()
+            self._context.control.check()
             block, members = renumbered(clauses.select(labels == label), len(pixels))
             cost = self._cost[pixels[members]]
             key = b"".join(array.tobytes() for array in (np.array([block.size, len(cost)]), *block, cost))
-            if key not in earlier:
-                self.effort += 500 + 30 * block.size
-                earlier[key] = self._minimise(block, cost, self._control)
-            answer = self._solved[key] = earlier[key]
-            if answer is None:
+            blocks[key] = block, cost
+            places.append((key, pixels[members]))
+        self._solve_blocks(blocks)
+        chosen = [kernel.forced]
+        for key, members in places:
+            if (answer := self._solved[key]) is None:
                 return None
-            chosen.append(pixels[members[answer]])
+            chosen.append(members[answer])
         return np.sort(np.concatenate(chosen))
+
+    def _solve_blocks(self, blocks: dict[bytes, tuple[Clauses, Costs]]) -> None:
+        """A block that has not changed keeps its answer."""
+
+        def minimise(key: bytes) -> Ids | None:
+            return self._minimise(*blocks[key], self._context.control)
+
+        fresh = sorted((key for key in blocks if key not in self._solved), key=lambda key: -blocks[key][0].size)
+        sizes = [blocks[key][0].size for key in fresh]
+        self.effort += BLOCK_EFFORT * len(fresh) + CLAUSE_EFFORT * sum(sizes)
+        is_worth_sharing = sum(sizes[1:]) >= CLAUSES_WORTH_A_THREAD
+        answers = self._context.workers.map(minimise, fresh) if is_worth_sharing else list(map(minimise, fresh))
+        known = self._solved | dict(zip(fresh, answers, strict=True))
+        self._solved = {key: known[key] for key in blocks}

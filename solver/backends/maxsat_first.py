@@ -1,4 +1,4 @@
-"""The master of the `auto` back end, without clingo: its cuts alone always prove its bound."""
+"""The master over cuts that `auto` uses. Its cuts alone always prove its bound, so exported models use it too."""
 
 import math
 
@@ -7,30 +7,37 @@ import numpy as np
 from tiltdrain.solver.backends import sat
 from tiltdrain.solver.backends.master import PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, OutOfEffort
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
-CONFLICTS_PER_CLAUSE = 10
 FEW_COSTS = 5
+SPARE_CLAUSES = 100  # added to a block's size for its budget, so that a tiny one never fails
 
 
-class BlockSolver:
+class MaxSatFirstMaster(PresolvedMaster):
     """MaxSAT is the quicker on nearly every block. Where costs vary widely, it takes the LP bound of CP-SAT."""
 
-    def __init__(self) -> None:
+    def __init__(self, cost: Costs, context: SearchContext) -> None:
+        super().__init__(self._minimise_block, cost, context)
         self._size_for_cp_sat = math.inf
+        self.allowance: int | None = None  # CP-SAT's effort for a block, past which a round raises OutOfEffort
 
-    def __call__(self, clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
+    def _minimise_block(self, clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
         if clauses.size < self._size_for_cp_sat:
+            budget = int(self._context.parameters.conflicts_per_clause * (SPARE_CLAUSES + clauses.size))
             try:
-                return sat.minimise(clauses, cost, control, int(CONFLICTS_PER_CLAUSE * (100 + clauses.size)))
+                return sat.minimise(clauses, cost, control, budget, self._charge)
             except OutOfEffort:
                 if len(np.unique(cost)) > FEW_COSTS:  # then it will fail again in the next round
                     self._size_for_cp_sat = clauses.size / 2
         from tiltdrain.solver.backends import cpsat
 
-        return cpsat.minimise(clauses, cost, control)
+        return cpsat.minimise(clauses, cost, control, self.allowance, self._charge)
+
+    def _charge(self, effort: int) -> None:
+        self.effort += effort
 
 
-def master(graph: PixelGraph, control: Control) -> PresolvedMaster:
-    return PresolvedMaster(BlockSolver(), graph.cost, control)
+def master(graph: PixelGraph, context: SearchContext) -> PresolvedMaster:
+    return MaxSatFirstMaster(graph.cost, context)

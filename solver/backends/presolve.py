@@ -10,6 +10,8 @@ from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place
 from tiltdrain.tilt.pixel_graph import NONE, Costs, Ids, Int64s
 
+GOLDEN_RATIO = 0.6180339887  # its multiples spread evenly modulo 1
+
 
 class Kernel(NamedTuple):
     """A cheapest solution of `clauses`, together with `forced`, is a cheapest one of the original clauses."""
@@ -22,7 +24,7 @@ def presolve(clauses: Clauses, cost: Costs, liked: Ids | None = None) -> Kernel 
     """None if the clauses contradict each other. Between equally good pixels, a `liked` one stays."""
     clauses, pixels = renumbered(clauses, len(cost))
     # Other ties are scattered: neighbours in reading order tend to fail for the same reason.
-    liking = (pixels * 0.6180339887) % 1 + np.isin(pixels, [] if liked is None else liked)
+    liking = (pixels * GOLDEN_RATIO) % 1 + np.isin(pixels, [] if liked is None else liked)
     cost = cost[pixels]
     is_forced = np.zeros(len(pixels), np.bool_)
     while clauses.size:

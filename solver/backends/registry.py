@@ -4,16 +4,18 @@ from __future__ import annotations
 
 import importlib
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, TypeAlias
 
-from tiltdrain.solver.control import Control
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.pixel_graph import PixelGraph
 
 if TYPE_CHECKING:
     from tiltdrain.solver.backends.master import Master
+    from tiltdrain.solver.context import SearchContext
 
-BACKENDS = ("auto", "sat", "ilp", "cpsat", "asp")
+Backend: TypeAlias = Callable[[PixelGraph, "SearchContext"], "Master"]
+
+BACKENDS = ("auto", "sat", "ilp", "cpsat", "asp", "oriented")
 
 
 def require_backend(name: str) -> None:
@@ -21,9 +23,7 @@ def require_backend(name: str) -> None:
         raise InputError(f"unknown back end {name!r:.40}; use one of {', '.join(BACKENDS)}")
 
 
-def backend_named(name: str) -> Callable[[PixelGraph, Control], Master]:
+def backend_named(name: str) -> Backend:
     """Each back end is the module of its name, with a function `master`."""
-    factory: Callable[[PixelGraph, Control], Master] = importlib.import_module(
-        f"tiltdrain.solver.backends.{name}"
-    ).master
+    factory: Backend = importlib.import_module(f"tiltdrain.solver.backends.{name}").master
     return factory

@@ -10,12 +10,14 @@ from pysat.solvers import Solver
 
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, OutOfEffort, Undecided
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
 NO_ANSWER = "Glucose ended without an answer"
 CONFLICTS_PER_CALL = 5  # what handling a core costs, counted in conflicts
+PROPAGATIONS_PER_EFFORT = 5
 
 
 class _MaxSat(RC2):  # type: ignore[misc]
@@ -40,6 +42,9 @@ class _MaxSat(RC2):  # type: ignore[misc]
             raise OutOfEffort if self._max_conflicts is not None else Undecided(NO_ANSWER)
         return answer
 
+    def effort(self) -> int:
+        return int(self.oracle.accum_stats()["propagations"]) // PROPAGATIONS_PER_EFFORT
+
     def cheapest(self, on_bound: Callable[[int], None]) -> Ids | None:
         self._on_bound = on_bound
         with self._control.interruptible("Glucose", self.oracle.interrupt):
@@ -47,9 +52,7 @@ class _MaxSat(RC2):  # type: ignore[misc]
         return None if model is None else np.array([literal - 1 for literal in model if literal > 0], np.int32)
 
 
-class SatMaster:
-    cuts_suffice = True
-
+class SatMaster(Master):
     def __init__(self, cost: Costs, control: Control) -> None:
         self._cost, self._control = cost, control
         self._solver = _MaxSat(WCNF(), control)
@@ -66,10 +69,18 @@ class SatMaster:
             self._solver.add_clause(clause)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        return self._solver.cheapest(on_bound)
+        answer: Ids | None = self._solver.cheapest(on_bound)
+        self.effort = self._solver.effort()
+        return answer
 
 
-def minimise(clauses: Clauses, cost: Costs, control: Control, max_conflicts: int | None = None) -> Ids | None:
+def minimise(
+    clauses: Clauses,
+    cost: Costs,
+    control: Control,
+    max_conflicts: int | None = None,
+    on_effort: Callable[[int], None] | None = None,
+) -> Ids | None:
     formula = WCNF()
     formula.nv, formula.hard = len(cost), _as_dimacs(clauses)
     shortest_first = clauses.pixels()[np.argsort(np.repeat(clauses.lengths, clauses.lengths), kind="stable")]
@@ -77,7 +88,11 @@ def minimise(clauses: Clauses, cost: Costs, control: Control, max_conflicts: int
         if cost[number]:
             formula.append([-number - 1], weight=int(cost[number]))
     with _MaxSat(formula, control, max_conflicts) as solver:
-        chosen: Ids | None = solver.cheapest(lambda bound: None)
+        try:
+            chosen: Ids | None = solver.cheapest(lambda bound: None)
+        finally:
+            if on_effort:
+                on_effort(solver.effort())
     return chosen
 
 
@@ -99,5 +114,5 @@ def _as_dimacs(clauses: Clauses) -> list[list[int]]:
     return clauses._replace(literals=clauses.literals + (clauses.literals >= 0)).rows()
 
 
-def master(graph: PixelGraph, control: Control) -> Master:
-    return SatMaster(graph.cost, control)
+def master(graph: PixelGraph, context: SearchContext) -> Master:
+    return SatMaster(graph.cost, context.control)

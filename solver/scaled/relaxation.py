@@ -13,8 +13,7 @@ import numpy as np
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.solver.scaled.folding import Folding
 from tiltdrain.solver.scaled.runs import Rectangles
-from tiltdrain.solver.search import _shortest as shortest
-from tiltdrain.solver.separation.separator import Separator
+from tiltdrain.solver.separation.separator import Separator, shortest
 from tiltdrain.solver.separation.shape_rules import Connected
 from tiltdrain.tilt.board import Mask, with_blocked
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Costs, Ids, Int64s, pixel_graph

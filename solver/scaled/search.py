@@ -11,9 +11,10 @@ import numpy as np
 from tiltdrain.solver.backends import sat
 from tiltdrain.solver.backends.registry import backend_named
 from tiltdrain.solver.clauses import Clauses, Cuts
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
-from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.findings import Findings
+from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.scaled.folding import Folding
 from tiltdrain.solver.scaled.relaxation import ClassCuts, Relaxation
 from tiltdrain.solver.scaled.runs import Rectangles
@@ -52,7 +53,7 @@ class FoldingSearch:
         self._solutions = Solutions(folding.stretched, settings.connected, settings.seed, settings.control)
         if coarser is not None:
             self._solutions.take_over(coarser._solutions)
-        self._solutions.incumbent.start()
+        self._solutions.start()
         self._publish()
         settings.control.check()
         self._relaxation = Relaxation(folding, settings.connected)
@@ -78,7 +79,7 @@ class FoldingSearch:
         relaxation, (_, backend, _, control, findings, *_) = self._relaxation, self._settings
         if is_settled(findings):
             return
-        master = backend_named(backend)(relaxation.graph._replace(cost=relaxation.price), control)
+        master = backend_named(backend)(relaxation.graph._replace(cost=relaxation.price), SearchContext(control))
         cuts = self._inherited if self._inherited.size else relaxation.separate(np.empty(0, np.int32))[0]
         latest_gain = next_repair = 0
         for number in itertools.count():

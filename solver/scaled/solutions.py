@@ -5,8 +5,11 @@ from __future__ import annotations
 import numpy as np
 
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
-from tiltdrain.solver.incumbent import Incumbent
+from tiltdrain.solver.improvement.heuristics import Lead, RepairProposal
+from tiltdrain.solver.improvement.incumbent import Incumbent
+from tiltdrain.solver.improvement.schedule import SPARE_REPAIR
 from tiltdrain.solver.scaled.relaxation import Relaxation, prices
 from tiltdrain.solver.scaled.runs import Rectangles, Runs, picked, run_at
 from tiltdrain.solver.separation.shape_rules import Connected
@@ -20,8 +23,13 @@ class Solutions:
         self._runs = runs
         areas = np.outer(np.diff(runs.ys), np.diff(runs.xs))
         self._graph = graph = pixel_graph(runs.board, prices(runs.cost, areas))
-        self.incumbent = Incumbent(graph, [Connected(graph)] if connected else [], seed, control)
+        self.incumbent, rules = Incumbent(graph), [Connected(graph)] if connected else []
+        self._repair = RepairProposal(graph, rules, self.incumbent, SearchContext(control, seed=seed))
         self._pixel_of_class: Ids | None = None
+
+    def start(self) -> None:
+        if self.incumbent.obstacles is None:
+            self._repair.improve(Lead(np.empty(0, np.int32), Clauses.of([]), 0), 0)
 
     def best(self) -> tuple[int, Rectangles] | None:
         if self.incumbent.obstacles is None:
@@ -50,4 +58,4 @@ class Solutions:
             around = np.setdiff1d(np.append(around, self._graph.neighbours[around, sides]), [NONE])
         classes, _ = relaxation.classes_under(self._runs.rectangles(self._graph.cells[around]))
         obstacles = np.union1d(used, around[np.isin(classes, full).all(axis=1)])
-        self.incumbent.adopt(obstacles, moves.renamed(self._pixel_of_class), bound)
+        self._repair.improve(Lead(obstacles, moves.renamed(self._pixel_of_class), bound), SPARE_REPAIR)

@@ -25,6 +25,8 @@ from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, Int64s
 # HARD: would open a way to a sink if it were soft. UNDECIDED: stays hard because finding out took too long.
 AS_PLACED, SOFT, HARD, UNDECIDED = range(4)
 TRAIL, TOUCHED, CUTS, MAX_TRAIL = range(4)
+LITERALS_PER_PIXEL, SPARE_ROOM = 16, 4096  # room for one round's cuts; those that find none wait for a later round
+HASH_OFFSET, HASH_FACTOR = 0x1234567, 0x2545F4914F6CDD1D  # arbitrary, and odd
 
 
 class Scratch(NamedTuple):
@@ -47,8 +49,8 @@ def empty_scratch(size: int) -> Scratch:
         was_hard=np.zeros(size, np.bool_),
         trail=np.empty(2 * size, np.int32),
         touched=np.empty(size, np.int32),
-        literals=np.empty(16 * size + 4096, np.int32),
-        cuts=np.zeros((size + 1024, 3), np.int64),
+        literals=np.empty(LITERALS_PER_PIXEL * size + SPARE_ROOM, np.int32),
+        cuts=np.zeros((size + SPARE_ROOM // 4, 3), np.int64),
         counts=np.array([0, 0, 0, 2 * size], np.int64),
     )
 
@@ -193,7 +195,7 @@ def emit(placement: Placement, scratch: Scratch, first: int) -> None:
     for index in range(start, end):
         if literals[index] < 0:
             scratch.inside[2 * ~literals[index]] = False
-        mixed = (literals[index] + 0x1234567) * 0x2545F4914F6CDD1D
+        mixed = (literals[index] + HASH_OFFSET) * HASH_FACTOR
         key += (mixed ^ mixed >> 29) * (mixed >> 32 | 1)
     scratch.counts[CUTS] += 1
     scratch.cuts[scratch.counts[CUTS], 0] = end

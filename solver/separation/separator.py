@@ -18,6 +18,7 @@ from tiltdrain.heuristic.placement import (
     is_open,
 )
 from tiltdrain.solver.clauses import Clauses, Cuts
+from tiltdrain.solver.parameters import Parameters
 from tiltdrain.solver.separation.closed_sets import (
     CUTS,
     HARD,
@@ -40,14 +41,19 @@ from tiltdrain.solver.separation.closed_sets import (
 from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 from tiltdrain.tilt.pixel_graph import NONE, Ids, PixelGraph
 
-# How many nested cuts to look for. Each further one from a trap is far longer than the one before.
-FORWARD_DEPTH, BASIN_DEPTH, HARD_BACK_DEPTH, BACK_DEPTH = 2, 4, 2, 4
-REACH = 500  # states by which softening or nesting may grow a small set
+SOFTENING_GROWTH = 3  # the factor by which soft obstacles may enlarge a closed set
+ROUND_EFFORT, PIXELS_PER_EFFORT = 1000, 2
+
+
+def separation_effort(graph: PixelGraph) -> int:
+    """For one placement."""
+    return ROUND_EFFORT + len(graph.sink) // PIXELS_PER_EFFORT
 
 
 class Separator:
-    def __init__(self, graph: PixelGraph) -> None:
+    def __init__(self, graph: PixelGraph, parameters: Parameters | None = None) -> None:
         size = len(graph.sink)
+        self._parameters = parameters or Parameters()
         self.placement = empty_placement(graph)
         self._states = np.empty(2 * size, np.int32)
         self._scratch = empty_scratch(size)
@@ -55,20 +61,28 @@ class Separator:
     def separate(self, obstacles: Ids) -> Cuts:
         """Cuts that these obstacles violate."""
         self.placement.load(obstacles)
-        scratch = self._scratch
+        scratch, parameters = self._scratch, self._parameters
         scratch.counts[CUTS] = 0
         seeds = self._states[: _list_traps(self.placement, self._states)].copy()
-        _forward_cuts(self.placement, scratch, seeds, FORWARD_DEPTH, REACH)
+        _forward_cuts(self.placement, scratch, seeds, parameters.forward_depth, parameters.reach)
         if len(seeds) > 1:
-            _back_cuts(self.placement, scratch, seeds, self._states, BASIN_DEPTH, True)
+            _back_cuts(self.placement, scratch, seeds, self._states, parameters.basin_depth, True)
         if scratch.was_hard[obstacles].any():
-            _back_cuts(self.placement, scratch, seeds, self._states, HARD_BACK_DEPTH, False)
+            _back_cuts(self.placement, scratch, seeds, self._states, parameters.hard_back_depth, False)
             scratch.was_hard[obstacles] = False
-        _back_cuts(self.placement, scratch, seeds, self._states, BACK_DEPTH, False)
+        _back_cuts(self.placement, scratch, seeds, self._states, parameters.back_depth, False)
         ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
         is_first = np.zeros(len(ends) - 1, np.bool_)
         is_first[np.unique(hashes[1:], return_index=True)[1]] = True
         return Cuts(Clauses(scratch.literals[: ends[-1]], ends), witnesses[1:].astype(np.int32)).select(is_first)
+
+
+def shortest(cuts: Cuts, parameters: Parameters | None = None) -> Cuts:
+    """Very long cuts slow the master down, and the pixels chosen for short ones mostly satisfy them anyway."""
+    if not cuts.clauses.size:
+        return cuts
+    parameters, median = parameters or Parameters(), np.sort(cuts.clauses.lengths)[(cuts.clauses.size - 1) // 2]
+    return cuts.select(cuts.clauses.lengths <= max(parameters.short_cut, parameters.long_cut_factor * median))
 
 
 @compiled_in_place
@@ -104,7 +118,7 @@ def _forward_cuts(placement: Placement, scratch: Scratch, seeds: Ids, depth: int
         for level in range(depth):
             if not close(placement, scratch, zero):
                 break
-            scratch.counts[MAX_TRAIL] = 3 * scratch.counts[TRAIL] + reach
+            scratch.counts[MAX_TRAIL] = SOFTENING_GROWTH * scratch.counts[TRAIL] + reach
             soften(placement, scratch)
             scratch.counts[MAX_TRAIL] = scratch.counts[TRAIL] + reach
             for place in range(scratch.counts[TOUCHED] if level == 0 else 0):

@@ -7,7 +7,7 @@ import numpy as np
 from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.tilt.board import Board, Mask
-from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
+from tiltdrain.tilt.pixel_graph import NONE, Ids, PixelGraph
 from tiltdrain.tilt.shape import EIGHT_NEIGHBOURS, floating_obstacles, touches_wall
 
 MAX_PAIRS = 64
@@ -22,9 +22,7 @@ class ShapeRule(Protocol):
 
 
 def _as_cuts(graph: PixelGraph, clauses: list[Ids], witnesses: list[int]) -> Cuts:
-    whole = Clauses.of(clauses)
-    possible = whole.keep_literals((whole.literals < 0) | (graph.cost[whole.pixels()] < KEPT_OUT))
-    return Cuts(possible, np.array(witnesses, np.int32))
+    return Cuts(Clauses.of(clauses), np.array(witnesses, np.int32)).without_kept_out(graph)
 
 
 class Connected:

@@ -18,7 +18,7 @@ from tiltdrain.solver import engine
 from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.solver.control import Stopped
 
-HARD = looped_maze(129, 3, 0.1)
+HARD = tiltdrain.generate("noise", 384)
 
 
 def search_threads():
@@ -49,19 +49,23 @@ def test_a_time_limit_gives_a_solution_and_a_bound_and_leaves_nothing_behind(bac
 
 @pytest.mark.parametrize("backend", ["auto", "sat", "asp"])
 def test_every_bound_on_the_way_is_true(backend, monkeypatch):
-    bounds, hear = [], engine.Engine._hear_bound
+    bounds, hear = [], engine.Engine._report
 
-    def listen(self, bound):
-        hear(self, bound)
+    def listen(self):
+        is_open = hear(self)
         bounds.append(self._findings.bound)
+        return is_open
 
     tiltdrain.solve(board_of("S"), backend=backend)
-    monkeypatch.setattr(engine.Engine, "_hear_bound", listen)
+    monkeypatch.setattr(engine.Engine, "_report", listen)
+    monkeypatch.setattr(engine, "REPORT_SECONDS", 0)
+    seen_on_the_way = 0
     for seed in range(8):
         bounds.clear()
         result = tiltdrain.solve(looped_maze(31, seed, 0.03), backend=backend)
         assert all(bound <= result.objective for bound in bounds)
-    assert len(set(bounds)) > 1
+        seen_on_the_way += min(bounds) < result.objective
+    assert seen_on_the_way
 
 
 def test_progress_brings_draining_solutions_and_stop_keeps_the_best():

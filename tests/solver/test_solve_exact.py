@@ -3,6 +3,7 @@
 import csv
 import json
 import random
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -10,8 +11,10 @@ import pytest
 import tiltdrain
 from tests.support.oracles import board_of, fewest_obstacles, pixels_of, random_board, stuck_pixels
 from tests.support.placements import cheapest_placement, is_allowed, looped_maze, thin_board
-from tiltdrain.solver.backends import auto, cpsat, maxsat_first
+from tests.support.searching import searched
+from tiltdrain.solver.backends import auto, cpsat
 from tiltdrain.solver.backends.registry import BACKENDS
+from tiltdrain.solver.parameters import Parameters
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
@@ -86,32 +89,30 @@ def test_back_ends_agree_where_brute_force_cannot_follow(family):
         assert {(result.status, result.objective) for result in results} == {("optimal", results[0].objective)}
 
 
-def test_handing_over_to_clingo_and_back_changes_no_optimum(monkeypatch):
+def test_handing_over_to_the_oriented_model_and_back_changes_no_optimum(monkeypatch):
     boards = [looped_maze(25, seed, share=0.06, sinks=1 + seed % 3) for seed in range(12)]
-    optima = [tiltdrain.solve(board, backend="sat").objective for board in boards]
-    outcomes, ask = [], auto.AutoMaster._ask_clingo
+    optima = [tiltdrain.solve(board, backend="asp").objective for board in boards]
+    asked = []
 
-    def ask_briefly(self, max_conflicts, on_bound):
-        self._next_turn = 0
-        outcomes.append("gave up")
-        answer = ask(self, 4 * outcomes.count("gave up") % 40 + 1, on_bound)
-        outcomes[-1] = "answered"
-        return answer
+    def alternate(self, target, choose=auto.AutoMaster._choose):
+        choose(self, target)
+        arm = min(self._arms, key=lambda arm: len(arm.bounds))
+        asked.append(arm.master.is_exact)
+        return arm
 
     monkeypatch.setattr(auto, "SETUP_EFFORT", -(10**9))
-    monkeypatch.setattr(auto.AutoMaster, "_ask_clingo", ask_briefly)
+    monkeypatch.setattr(auto.AutoMaster, "_choose", alternate)
     assert [tiltdrain.solve(board, threads=1).objective for board in boards] == optima
-    assert set(outcomes) == {"gave up", "answered"}
+    assert {(True, False), (False, True)} <= set(pairwise(asked))
 
 
 def test_a_block_that_maxsat_gives_up_on_goes_to_cp_sat(monkeypatch):
     boards = [looped_maze(21, seed, share=0.1) for seed in range(6)]
     optima = [tiltdrain.solve(board, backend="asp").objective for board in boards]
     blocks, minimise = [], cpsat.minimise
-    monkeypatch.setattr(auto, "MAX_PIXELS", 0)
-    monkeypatch.setattr(maxsat_first, "CONFLICTS_PER_CLAUSE", 0.01)
     monkeypatch.setattr(cpsat, "minimise", lambda *block: blocks.append(block) or minimise(*block))
-    assert [tiltdrain.solve(board).objective for board in boards] == optima
+    parameters = Parameters(use_oriented=False, conflicts_per_clause=0.01)
+    assert [searched(board, parameters=parameters).bound for board in boards] == optima
     assert blocks
 
 

@@ -13,8 +13,9 @@ from tests.support.placements import cheapest_placement, thin_board
 from tiltdrain.solver import engine, pendants
 from tiltdrain.solver.backends import master, presolve, sat
 from tiltdrain.solver.clauses import Clauses
+from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
-from tiltdrain.solver.exchanges import exchanged, gainful_exchanges
+from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
@@ -42,7 +43,7 @@ def clause_sets():
 
 def the_master_finds_the_cheapest_solution():
     for rows, cost, solutions in clause_sets():
-        presolved = master.PresolvedMaster(sat.minimise, cost, Control())
+        presolved = master.PresolvedMaster(sat.minimise, cost, SearchContext(Control()))
         presolved.add(Clauses.of(rows))
         found = presolved.solve(None, print)
         assert (found is None) == (not solutions)
@@ -138,13 +139,11 @@ def leaves_that_are_never_filled(patch):
     patch(pendants.Pendants, "_fill_costs", lambda self: np.full(len(self._graph.sink), 1000))
 
 
-def the_shorter_side_branch_is_filled_whatever_it_costs(patch, settle=pendants._settle):
-    def greedy(self, top):
-        sizes = self._tree[pendants.SIZE] + self._open_cost
-        singles, parents = self._all_tops[self._single_before[top]], self._tree[pendants.PARENT]
-        return settle(self._graph.neighbours, parents, singles, sizes, self._open_cost, self._fills_side)
+def either_side_branch_is_filled_whatever_it_costs(patch, settle=pendants._settle):
+    def greedy(neighbours, parents, singles, fill_cost, open_cost, fills_side):
+        return settle(neighbours, parents, singles, open_cost + 1, open_cost, fills_side)
 
-    patch(pendants.Pendants, "settle_single_pixels", greedy)
+    patch(pendants, "_settle", greedy)
 
 
 def parts_shared_by_shape_alone(patch):
@@ -160,7 +159,7 @@ def test_splitting_at_bridges_keeps_the_optimum():
     [
         pendants_with_sinks,
         leaves_that_are_never_filled,
-        the_shorter_side_branch_is_filled_whatever_it_costs,
+        either_side_branch_is_filled_whatever_it_costs,
         parts_shared_by_shape_alone,
     ],
 )

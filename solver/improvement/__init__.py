@@ -1,0 +1,1 @@
+"""The best solution of a part, and the heuristics that improve it."""

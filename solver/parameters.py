@@ -1,0 +1,40 @@
+"""What tunes the search. None of it bears on whether an answer is right.
+
+Effort is counted in estimated microseconds, from sizes and from the solvers' own counters. A clock would make equal
+runs differ.
+"""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    # Parts
+    split_at_bridges: bool = True
+    small_part: int = 200  # pixels; such parts stay on one thread, and equal ones share a search
+    turn_effort: int = 100_000  # what an open part gets in each turn, at least
+
+    # Separation: how many nested cuts of each kind to look for. Each further one is far longer than the one before.
+    forward_depth: int = 2
+    basin_depth: int = 4
+    hard_back_depth: int = 2
+    back_depth: int = 4
+    reach: int = 500  # states by which softening or nesting may grow a small set
+    short_cut: int = 300  # literals; such a cut is always kept
+    long_cut_factor: int = 4  # a longer one is dropped past this multiple of its round's median
+
+    # The master over cuts
+    presolve: bool = True
+    conflicts_per_clause: float = 10  # MaxSAT's budget for a block, before CP-SAT takes over
+    follow_incumbent: bool = True
+
+    # The oriented model
+    use_oriented: bool = True  # in `auto`
+    rounding_cuts: bool = True
+
+    # Heuristics: their effort for each unit that went into the bound. It halves with each failure, down to the least.
+    repair_share: float = 2.0
+    polish_share: float = 0.5
+    least_share: float = 0.1
+    polish_delay: int = 300_000  # effort on a part before polishing starts, or a second thread
+    evict_before_filling: bool = True
