@@ -1,7 +1,6 @@
 """From a picture to a board: which image pixels make a cell, and which cells are free."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 import numpy as np
 
@@ -19,6 +18,8 @@ from tiltdrain.tilt.errors import InputError, option
 
 Rule = Callable[[Picture], Mask]
 
+_ALIKE = 32  # grey levels
+
 
 def board_from_picture(
     picture: Picture, source: Source, is_free: Rule | None = None, is_unexplored: Rule = doubts.unexplored_grey
@@ -27,7 +28,7 @@ def board_from_picture(
     if source.cell_size == "auto":
         return _board_on_found_grid(picture, source, is_free)
     free, sink = _free_and_sinks(picture, source, is_free)
-    if is_free is None and free.any():
+    if is_free is None and free.any() and not picture.is_our_own:
         doubts.warn_of_pixels(picture, free, sink, source)
     if source.cell_size not in (None, 1):
         free, sink = _blocks(free, sink, source.cell_size, source)
@@ -110,19 +111,36 @@ def _board_on_found_grid(picture: Picture, source: Source, is_free: Rule | None)
             "1 makes a cell of each image pixel"
         )
     free, sink = _cells_of(grid, source, is_free)
-    is_plain = np.abs(grid.ground.grey[grid.drawn][~sink[grid.drawn]] - np.median(grid.ground.grey[grid.drawn])) < 32
+    is_plain = (
+        np.abs(grid.ground.grey[grid.drawn][~sink[grid.drawn]] - np.median(grid.ground.grey[grid.drawn])) < _ALIKE
+    )
     if is_plain.all() and not free[grid.drawn][~sink[grid.drawn]].any() and not source.marks.tell_walls:
         free[:] = True  # lines are walls on a ground of any colour
 
     cells = _extent(grid, free, picture)
     inside = np.zeros_like(free)
     inside[cells] = True
-    free &= inside
-    _require_free_cell(free, grid.ground, source, is_free)
-    middle_grey = (int(picture.grey[grid.box].min()) + int(picture.grey[grid.box].max())) / 2
-    right, below = walls_among(grid.inks, free, dark=bool(np.median(grid.ground.grey[free]) > middle_grey))
+    _require_free_cell(free & inside, grid.ground, source, is_free)
+    usual = float(np.quantile(grid.ground.grey[free & inside], 0.5, method="lower"))
+    floor = free & inside & (np.abs(grid.ground.grey - usual) < _ALIKE)
+    is_light = 2 * usual > int(picture.grey[grid.box].min()) + int(picture.grey[grid.box].max())
+    right, below = walls_among(grid.inks, free & inside, floor, dark=is_light)
     doubts.warn_of_cells(grid, inside, free, sink, source, by_colour=is_free is None)
+
+    rows, columns = cells
+    rows = _within_axes(rows, floor[:, columns], right[:, columns], below[:, columns])
+    columns = _within_axes(columns, floor[rows].T, below[rows].T, right[rows].T)
+    cells = rows, columns
     return board_from_masks(free[cells], sink=sink[cells], wall_right=right[cells], wall_below=below[cells])
+
+
+def _within_axes(rows: slice, floor: Mask, right: Mask, below: Mask) -> slice:
+    """The axes of a plot may lie just one cell above and below a maze. The empty strips up to them are no rows."""
+    first, stop, _ = rows.indices(len(floor))
+    if stop - first < 5 or not floor[[first, stop - 1]].all() or right[[first, stop - 1]].any():
+        return rows
+    is_walled_off = (np.count_nonzero(~below[[first, stop - 2]], axis=1) <= 1).all()
+    return slice(first + 1, stop - 1) if is_walled_off and right.any() and floor.shape[1] > 3 else rows
 
 
 def _cells_of(grid: Grid, source: Source, is_free: Rule | None) -> tuple[Mask, Mask]:
@@ -131,12 +149,7 @@ def _cells_of(grid: Grid, source: Source, is_free: Rule | None) -> tuple[Mask, M
     is_dot = middle.red & (not source.marks.sink_mark and is_free is None)
     for value in source.marks.sink_mark:
         is_dot |= pixels_with(middle, value)
-    layers = {}
-    for name in ("grey", "colours", "stored", "opaque"):
-        if (layer := getattr(ground, name)) is not None:
-            layers[name] = layer.copy()
-            layers[name][is_dot] = getattr(middle, name)[is_dot]
-    return _free_and_sinks(replace(ground, **layers), source, is_free)
+    return _free_and_sinks(ground.patched(is_dot, middle), source, is_free)
 
 
 def _extent(grid: Grid, free: Mask, picture: Picture) -> Box:
@@ -148,7 +161,7 @@ def _extent(grid: Grid, free: Mask, picture: Picture) -> Box:
     fills = (
         picture.grey[grid.box].size == height * width and grid.x.lattice.fills(width) and grid.y.lattice.fills(height)
     )
-    if fills and not (is_margin_free and grid.is_outlined):
+    if fills and not (is_margin_free and grid.is_outlined and free[grid.drawn].any()):
         return np.s_[:, :]
     if is_margin_free or not border_of(free[grid.drawn]).any():
         return grid.drawn

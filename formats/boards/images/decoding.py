@@ -5,7 +5,7 @@ from __future__ import annotations
 import io
 import re
 import warnings
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, nullcontext
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -25,6 +25,7 @@ if TYPE_CHECKING:
 Levels: TypeAlias = NDArray[np.uint8]
 
 DEFAULT_THRESHOLD = 128
+OWN_NOTE_KEY = "Description"
 # Only these decoders ever see a user's file; Pillow's others include one that starts Ghostscript.
 _DECODERS = ("PNG", "JPEG", "GIF", "BMP", "TIFF", "WEBP", "PPM")
 _TIFF_MAGIC = rb"II[*+]\0|MM\0[*+]"
@@ -47,6 +48,7 @@ class Picture:
         stored: the file's own numbers, where they are not the grey levels: deeper values, or a palette's indices.
         opaque: None if every pixel is.
         is_lossy: whether the compression has changed colours.
+        is_our_own: whether tiltdrain wrote it as a board, at this size.
     """
 
     grey: Levels
@@ -54,6 +56,7 @@ class Picture:
     stored: NDArray[Any] | None = None
     opaque: Mask | None = None
     is_lossy: bool = False
+    is_our_own: bool = False
 
     @property
     def channels(self) -> Levels:
@@ -68,8 +71,19 @@ class Picture:
 
     def at(self, ys: NDArray[np.integer] | slice, xs: NDArray[np.integer] | slice) -> Picture:
         """The picture of these pixels."""
+        return self._changed(lambda name, layer: layer[ys, xs])
+
+    def turned(self) -> Picture:
+        """With rows for columns."""
+        return self._changed(lambda name, layer: layer.swapaxes(0, 1))
+
+    def patched(self, pixels: Mask, other: Picture) -> Picture:
+        """With these pixels from another picture of its kind."""
+        return self._changed(lambda name, layer: np.where(pixels.T, getattr(other, name).T, layer.T).T)
+
+    def _changed(self, change: Callable[[str, NDArray[Any]], Any]) -> Picture:
         layers = {name: getattr(self, name) for name in ("grey", "colours", "stored", "opaque")}
-        return replace(self, **{name: layer[ys, xs] for name, layer in layers.items() if layer is not None})
+        return replace(self, **{name: change(name, layer) for name, layer in layers.items() if layer is not None})
 
 
 def recognises(source: Source) -> bool:
@@ -101,7 +115,13 @@ def decoded(source: Source, *, on_paper: bool = True) -> Picture:
         return _from_numbers(255 - np.asarray(image), True, source, white=255)
     is_lossy = image.format in ("JPEG", "MPO") or tags.get(_COMPRESSION_TAG) in (6, 7)
     is_lossy |= image.format == "WEBP" and b"VP8L" not in source.head
-    return replace(_from_colours(image, source, on_paper), is_lossy=is_lossy)
+    is_our_own = image.info.get(OWN_NOTE_KEY) == own_note(*image.size)
+    return replace(_from_colours(image, source, on_paper), is_lossy=is_lossy, is_our_own=is_our_own)
+
+
+def own_note(width: int, height: int) -> str:
+    """It states the size, so that it no longer holds once the image is enlarged."""
+    return f"tiltdrain board of {width} x {height} cells"
 
 
 @contextmanager

@@ -14,7 +14,7 @@ from tiltdrain.tilt.errors import option
 ROBOT_FREE, ROBOT_UNEXPLORED = 254, 205
 _FEW = 4  # pixels or cells, too few to tell anything by
 _GLIMPSE = 1024  # the side of the part of a large image in which a grid is sought unasked
-_LEAST_PITCH = 2.5  # a board may well be made of 2 × 2 blocks
+_LEAST_PITCH = 3.5  # a board may well be made of blocks of 2 × 2 or 3 × 3 cells
 
 
 def warn_of_pixels(picture: Picture, free: Mask, sink: Mask, source: Source) -> None:
@@ -35,7 +35,15 @@ def warn_of_pixels(picture: Picture, free: Mask, sink: Mask, source: Source) -> 
 
 
 def warn_of_cells(grid: Grid, inside: Mask, free: Mask, sink: Mask, source: Source, *, by_colour: bool) -> None:
-    """For a picture that was cut along a grid. `inside` are the cells of the board."""
+    """For a picture that was cut along a grid. `inside` are the cells of the board, and the others its margin."""
+    if not grid.is_outlined and (free & ~inside).any():
+        source.warn("no outer wall parts the board from its margin, so it is taken to end at its outermost walls")
+    finer, coarser = sorted((grid.x.lattice.pitch, grid.y.lattice.pitch))
+    if coarser > 1.5 * finer and abs(coarser / finer - round(coarser / finer)) < 0.005:
+        source.warn(
+            f"the cells are read as {grid.x.lattice.pitch:.3g} × {grid.y.lattice.pitch:.3g} image pixels; "
+            f"if they are square, give {option('cell_size', round(finer))}"
+        )
     for cells, doubt in (
         (grid.is_mixed, "are not of one colour, and are read by their corners"),
         (grid.is_marked & ~sink, f"have a mark that is ignored; {option('sink_mark')} makes sinks of a colour"),
@@ -56,6 +64,8 @@ def about_grid(picture: Picture) -> str | None:
     starts = [max(length - _GLIMPSE, 0) // 2 for length in picture.grey.shape]
     glimpse = picture.at(*(slice(start, start + _GLIMPSE) for start in starts))
     if (grid := find_grid(glimpse)) is None or grid.pitch < _LEAST_PITCH:
+        return None
+    if grid.pitch < 5.5 and 5 * grid.line_width >= grid.pitch:  # or have corridors up to 4 cells wide
         return None
     return (
         f"each image pixel is read as a cell, but the picture has a grid of about {grid.pitch:.3g} pixels; "

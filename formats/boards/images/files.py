@@ -5,7 +5,7 @@ from functools import partial
 
 from tiltdrain.formats.boards.format import MARK_OPTIONS, SINKS, Format
 from tiltdrain.formats.boards.images.cells import board_from_picture
-from tiltdrain.formats.boards.images.decoding import decoded, recognises
+from tiltdrain.formats.boards.images.decoding import OWN_NOTE_KEY, decoded, own_note, recognises
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.tilt.board import Board, grids_of
 from tiltdrain.tilt.errors import InputError
@@ -19,7 +19,7 @@ def read(source: Source) -> Board:
 
 def encode(board: Board, kind: str) -> bytes:
     """One image pixel for each cell. `kind` is Pillow's name for the format, or PGM or PBM."""
-    from PIL import Image
+    from PIL import Image, PngImagePlugin
 
     image = Image.fromarray(board.free)
     if kind == "PGM":
@@ -27,9 +27,10 @@ def encode(board: Board, kind: str) -> bytes:
     elif kind != "PBM":
         image = image.convert("RGB")
         image.paste("red", mask=Image.fromarray(grids_of(board).sink))
-    stream = io.BytesIO()
+    stream, notes = io.BytesIO(), PngImagePlugin.PngInfo()
+    notes.add_text(OWN_NOTE_KEY, own_note(board.width, board.height))
     try:
-        image.save(stream, "PPM" if kind in ("PGM", "PBM") else kind, **_SAVE_OPTIONS.get(kind, {}))
+        image.save(stream, "PPM" if kind in ("PGM", "PBM") else kind, pnginfo=notes, **_SAVE_OPTIONS.get(kind, {}))
     except Exception as error:  # each encoder has its own limit on a side, and its own way to say so
         raise InputError(f"{kind} cannot hold {board.width} × {board.height} pixels: {error}") from None
     return stream.getvalue()

@@ -7,13 +7,13 @@ from typing import NamedTuple, TypeAlias
 
 import numpy as np
 
-from tiltdrain.formats.boards.images.decoding import DEFAULT_THRESHOLD, Levels, Picture
+from tiltdrain.formats.boards.images.decoding import Levels, Picture
 from tiltdrain.tilt.board import Mask
 
 Box: TypeAlias = tuple[slice, slice]  # rows and columns of image pixels
 
 _MAX_NESTING = 4
-_FRAME_WIDTH = 5  # in image pixels, with its blur
+_LEAST_SIDE = 10  # in image pixels
 _CLOSED = 0.75  # an outer wall may have doors
 
 
@@ -43,17 +43,32 @@ class Steps(NamedTuple):
 def boxes_to_try(grey: Levels, steps: Steps, least: int) -> Iterator[Box]:
     """Where the board may be, the likeliest first. Steps from `least` up are edges."""
     upright, level = steps.across >= least, steps.down >= least
-    whole = np.s_[0 : grey.shape[0], 0 : grey.shape[1]]
-    nested = list(_nested_frames(upright, level, whole))
+    edges, whole = upright | level, np.s_[0 : grey.shape[0], 0 : grey.shape[1]]
+    drawing = _largest_drawing(edges)
+    nested = list(_nested_frames(upright, level, drawing))
+    nested += [box for box in _nested_frames(upright, level, whole) if box not in nested]
     # A frame that only stands around another is no wall of the board, even where it happens to lie on its grid.
-    depth = 0
-    while depth + 1 < len(nested) and _is_empty_between(nested[depth], nested[depth + 1], grey, upright | level):
-        depth += 1
-    if depth:
-        yield nested.pop(depth)
+    inner = next((box for box in nested[1:] if _only_surrounds(nested[0], box, grey, edges)), None)
+    first = [inner] if inner else []
+    if nested:
+        beyond = np.ones_like(edges)
+        beyond[drawing] = False
+        if crooked_share(Steps(steps.across * beyond, steps.down * beyond), least) > 0.1:  # labels stand outside
+            first.append(nested[0])
+    yield from first
     yield whole
-    yield from nested
-    yield from (box for box in _nested_frames(upright, level, _largest_drawing(upright | level)) if box not in nested)
+    yield from (box for box in nested if box not in first)
+
+
+def crooked_share(steps: Steps, least: int) -> float:
+    """The share of the edges that do not run straight, as those of letters do not."""
+    count = straight = 0
+    for upright in (steps.across, steps.down.T):
+        edges, weak = upright >= least, upright >= (least + 1) // 2
+        middles = np.pad(weak[:-3] & weak[1:-2] & weak[2:-1] & weak[3:], ((3, 3), (0, 0)))[: len(edges) + 3]
+        count += np.count_nonzero(edges)
+        straight += np.count_nonzero(edges & (middles[:-3] | middles[1:-2] | middles[2:-1] | middles[3:]))
+    return 1 - straight / count if count else 0.0
 
 
 def _nested_frames(upright: Mask, level: Mask, box: Box) -> Iterator[Box]:
@@ -63,30 +78,38 @@ def _nested_frames(upright: Mask, level: Mask, box: Box) -> Iterator[Box]:
             return
         (top, bottom), (left, right) = np.add(ys, box[0].start).tolist(), np.add(xs, box[1].start).tolist()
         sides = level[top, left:right], level[bottom, left:right], upright[top:bottom, left], upright[top:bottom, right]
+        frame = np.s_[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]
         if all(side.mean() >= _CLOSED for side in sides):
-            yield np.s_[max(top - 1, 0) : bottom + 1, max(left - 1, 0) : right + 1]
-        box = np.s_[top + _FRAME_WIDTH : bottom - _FRAME_WIDTH + 1, left + _FRAME_WIDTH : right - _FRAME_WIDTH + 1]
+            yield frame
+        box = _inside(frame)
 
 
 def _outermost_long(edges: Mask) -> tuple[int, int] | None:
     """The first and the last of the rows that have about the most edge."""
     counts = np.count_nonzero(edges, axis=1)
     long = np.flatnonzero(counts > 0.6 * counts.max(initial=0))
-    return (int(long[0]), int(long[-1])) if len(long) and long[-1] - long[0] > 2 * _FRAME_WIDTH else None
+    return (int(long[0]), int(long[-1])) if len(long) and long[-1] - long[0] > _LEAST_SIDE else None
 
 
-def _is_empty_between(outer: Box, inner: Box, grey: Levels, edges: Mask) -> bool:
-    rows, columns = (slice(side.start + _FRAME_WIDTH + 1, side.stop - _FRAME_WIDTH - 1) for side in outer)
-    around = tuple(slice(side.start - 2, side.stop + 2) for side in inner)
-    stray = np.count_nonzero(edges[rows, columns]) - np.count_nonzero(edges[around])
-    gap, beyond = int(grey[around[0].start, around[1].start]), int(grey[outer[0].start, outer[1].start])
-    gaps = [
-        abs(a - b)
-        for one, other in zip(outer, inner, strict=True)
-        for a, b in ((one.start, other.start), (one.stop, other.stop))
-    ]
-    is_paper = gap >= DEFAULT_THRESHOLD or abs(gap - beyond) < 32
-    return is_paper and stray <= 0 and min(gaps) > _FRAME_WIDTH
+def _inside(frame: Box) -> Box:
+    """Clear of the frame's own line, which is the wider the larger the picture is."""
+    line = 1 + max(3, max(side.stop - side.start for side in frame) // 250)
+    rows, columns = (slice(side.start + line, max(side.stop - line, 0)) for side in frame)
+    return rows, columns
+
+
+def _only_surrounds(outer: Box, inner: Box, grey: Levels, edges: Mask) -> bool:
+    """Whether the outer frame is a mere line, with nothing between it and the inner one."""
+    clear = _inside(outer)
+    if any(one.start > other.start or one.stop < other.stop for one, other in zip(clear, inner, strict=True)):
+        return False
+    between = edges.copy()
+    between[tuple(slice(side.start - 2, side.stop + 2) for side in inner)] = False
+    if np.count_nonzero(between[clear]) > 0.01 * np.count_nonzero(edges[inner]):
+        return False
+    across = grey[clear[0], max(outer[1].start - 1, 0) : clear[1].start].mean(axis=0)
+    beside = across[[0, -1]]
+    return bool(max(beside.min() - across.min(), across.max() - beside.max()) > 0.15 * np.ptp(grey[outer]))
 
 
 def _largest_drawing(edges: Mask) -> Box:

@@ -10,9 +10,9 @@ from numpy.typing import NDArray
 
 from tiltdrain.formats.boards.images.colours import NOISE
 from tiltdrain.formats.boards.images.decoding import Levels, Picture
-from tiltdrain.formats.boards.images.frames import Box, Steps, boxes_to_try
+from tiltdrain.formats.boards.images.frames import Box, Steps, boxes_to_try, crooked_share
 from tiltdrain.formats.boards.images.lattice import Floats, Lattice, lattice_pairs
-from tiltdrain.formats.boards.images.thin_walls import Axis, Inks, inks_on_sides, means_over
+from tiltdrain.formats.boards.images.thin_walls import Axis, Inks, inks_around, means_over
 from tiltdrain.tilt.board import Mask
 
 Ints: TypeAlias = NDArray[np.intp]
@@ -21,6 +21,8 @@ _STRONG = 0.3  # of the strongest step: no noise is as large
 _FAINT = 10  # grey levels, as of pale grid lines
 _SAMPLES = 5  # along each side of a cell
 _MAX_TRIES = 12  # lattices for each box
+_SMALL_PITCH = 6
+_MAX_CROOKED = 0.02
 _MAX_MIXED = 0.01  # the share of cells that something like a mouse pointer may spoil
 
 
@@ -73,7 +75,8 @@ class Grid:
 def find_grid(picture: Picture) -> Grid | None:
     """The coarsest grid that fits, or None if there is no clear one."""
     steps = Steps.of(picture)
-    if not (strongest := steps.strongest()):
+    strongest = steps.strongest()
+    if 5 * strongest <= np.ptp(picture.grey) or strongest <= NOISE * picture.is_lossy:  # shades, but no edges
         return None
     strong = max(round(_STRONG * strongest), 1)
     faint = min(NOISE if picture.is_lossy else _FAINT, strong)
@@ -83,6 +86,7 @@ def find_grid(picture: Picture) -> Grid | None:
         part = steps.within(box)
         if 4 * (np.count_nonzero(part.across >= strong) + np.count_nonzero(part.down >= strong)) < all_edges:
             continue
+        is_lettered = crooked_share(part, strong) > _MAX_CROOKED
         for least in dict.fromkeys((faint, strong)):
             pairs = lattice_pairs(_profile(part.across, least, strong), _profile(part.down.T, least, strong))
             for x, y in pairs[:_MAX_TRIES]:
@@ -90,6 +94,8 @@ def find_grid(picture: Picture) -> Grid | None:
                     continue
                 if grid.mixed_share:
                     spoilt.append(grid)
+                    if is_lettered and grid.mixed_share < 0.2 and grid.line_width < 0.2 * grid.pitch:
+                        break  # this is the grid, and a finer one would only make cells of the letters
                     continue
                 for finer in _as_blocks(grid, pairs):
                     if (blocks := _cut(picture, part, box, *finer, least, strong)) and not blocks.mixed_share:
@@ -128,11 +134,17 @@ def _cut(
     x, y = Axis.of(across, grey.shape[1]), Axis.of(down, grey.shape[0])
     if min(len(x.starts), len(y.starts)) < 2:
         return None
-    upright, level = _edges_on_sides(steps.across >= least, x, y), _edges_on_sides((steps.down >= least).T, y, x).T
+    upright, level = _side_edges(steps, least, x, y)
     if not upright.any() or not level.any():
+        return None
+    sure = _side_edges(steps, strong, x, y) if picture.is_lossy and across.pitch < _SMALL_PITCH else (upright, level)
+    strides = [np.gcd.reduce(np.diff(np.flatnonzero(edges.any(axis=axis)))) for axis, edges in enumerate(sure)]
+    if (min if across.pitch == down.pitch else max)(strides) > 1:  # a coarser lattice has all these edges
         return None
     drawn = _span(upright.any(axis=1), level.any(axis=1)), _span(level.any(axis=0), upright.any(axis=0))
     rows, columns = drawn
+    if not (_is_in_use(across, upright[:, columns].any(axis=0)) and _is_in_use(down, level[rows].any(axis=1))):
+        return None
     outline = (
         upright[rows, columns.start],
         upright[rows, columns.stop],
@@ -145,10 +157,31 @@ def _cut(
     contrast = int(grey.max()) - int(grey.min())
     ground, is_mixed, is_marked = _sampled_cells(picture, ys, xs, max(0.35 * contrast, 0.5))
     middle = picture.at(ys[:, _SAMPLES // 2, None], xs[None, :, _SAMPLES // 2])
-    right, below = inks_on_sides(grey, ground.grey, x, y), inks_on_sides(grey.T, ground.grey.T, y, x).turned()
-    is_mixed |= right.is_partial | below.is_partial
+    right, below = inks_around(picture.at(*box), ground, x, y)
     is_mixed |= _is_crossed(steps.across >= strong, x, y) | _is_crossed((steps.down >= strong).T, y, x).T
+    is_mixed &= ~middle.red  # a dot may fill a small cell to its corners
+    is_mixed |= right.is_partial | below.is_partial
+    if min(across.pitch, down.pitch) < _SMALL_PITCH:
+        is_mixed |= _has_stray_pixel(grey, ground.grey, x, y, contrast / 2) & ~middle.red
     return Grid(box, x, y, ground, middle, is_marked, is_mixed, drawn, is_outlined, (right, below))
+
+
+def _is_in_use(lattice: Lattice, has_edge: Mask) -> bool:
+    """A few shapes fit some fine lattice by chance, but leave most of its lines empty."""
+    return bool(has_edge.mean() >= min(3 / lattice.pitch, 0.5))
+
+
+def _has_stray_pixel(grey: Levels, ground: Levels, x: Axis, y: Axis, apart: float) -> Mask:
+    """Small cells leave little room for samples, so all their image pixels are looked at but those on the lines."""
+    (rows, ys), (columns, xs) = y.pixels_off_lines(grey.shape[0]), x.pixels_off_lines(grey.shape[1])
+    differs = np.abs(grey[np.ix_(ys, xs)].astype(np.int16) - ground[np.ix_(rows, columns)]) > apart
+    found, (at_y, at_x) = np.zeros(ground.shape, np.bool_), np.nonzero(differs)
+    found[rows[at_y], columns[at_x]] = True
+    return found
+
+
+def _side_edges(steps: Steps, least: int, x: Axis, y: Axis) -> tuple[Mask, Mask]:
+    return _edges_on_sides(steps.across >= least, x, y), _edges_on_sides((steps.down >= least).T, y, x).T
 
 
 def _edges_on_sides(edges: Mask, x: Axis, y: Axis) -> Mask:
@@ -181,7 +214,7 @@ def _sampled_cells(picture: Picture, ys: Ints, xs: Ints, apart: float) -> tuple[
     half = _SAMPLES // 2
     is_marked = differs[:, :, half, half]
     rim = np.count_nonzero(differs, axis=(2, 3)) - np.count_nonzero(differs[:, :, 1:-1, 1:-1], axis=(2, 3))
-    is_mixed = (corners[:, :, 3] - corners[:, :, 0] > 1.5 * apart) | ((rim > 1) & ~is_marked)
+    is_mixed = (corners[:, :, 3] - corners[:, :, 0] > 1.5 * apart) | ((rim > 2) & ~is_marked)
 
     # The median of the samples that are like the corners has the least noise.
     ranks = np.argsort(np.where(differs, 256, samples).reshape(len(ys), len(xs), -1), kind="stable")

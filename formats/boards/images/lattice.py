@@ -5,6 +5,7 @@ A profile says how much edge there is at each position along an axis. Position k
 
 import math
 from collections.abc import Iterator, Sequence
+from itertools import islice
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,7 +19,7 @@ _MIN_COHERENCE = 0.25  # that of lines 0.42 cells wide
 _EXPLAINED = 0.95  # the rest of the edges may belong to marks and labels
 _MAX_REACH = 0.27  # in cells; walls of half a cell are the blocks of a finer grid
 _MAX_CHANCE = 0.02
-_MAX_ASPECT = 3.1
+_MAX_ASPECT = 8
 _LINES_TO_STAND_ALONE = 6
 
 
@@ -49,7 +50,7 @@ def lattice_pairs(across: Floats, down: Floats) -> list[tuple[Lattice, Lattice]]
     for pitch in _pitches([across, down]):
         if (x := _fitted(across, pitch)) and (y := _fitted(down, pitch)) and _is_telling([x, y], [across, down]):
             pairs.append((x, y))
-    xs, ys = (list(_alone(profile)) for profile in (across, down))
+    xs, ys = (list(islice(_alone(profile), 3)) for profile in (across, down))
     pairs += [(x, y) for x in xs for y in ys if 1 / _MAX_ASPECT < x.pitch / y.pitch < _MAX_ASPECT]
     # Of two pairs that are about the same, the one that fits closer.
     return sorted(pairs, key=lambda pair: -math.prod(axis.pitch - axis.reach / 4 for axis in pair))
@@ -57,7 +58,7 @@ def lattice_pairs(across: Floats, down: Floats) -> list[tuple[Lattice, Lattice]]
 
 def _alone(profile: Floats) -> Iterator[Lattice]:
     """For cells that are not square."""
-    found = (_fitted(profile, pitch) for pitch in _pitches([profile])[:8])
+    found = (_fitted(profile, pitch) for pitch in _pitches([profile]))
     return (one for one in found if one and one.lines_used >= _LINES_TO_STAND_ALONE and _is_telling([one], [profile]))
 
 

@@ -7,12 +7,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.formats.boards.images.decoding import Levels
+from tiltdrain.formats.boards.images.decoding import Levels, Picture
 from tiltdrain.formats.boards.images.lattice import Floats, Lattice
 from tiltdrain.tilt.board import Mask
 
 _RIPPLE = 0.12  # of the contrast, as compression leaves beside an edge
 _LEAST_WALL = 0.4  # in ink
+_SMEAR = 0.5  # in ink
 _LEAST_CONTRAST = 20  # grey levels
 
 
@@ -39,6 +40,14 @@ class Axis(NamedTuple):
     def samples(self, count: int) -> NDArray[np.intp]:
         """For each cell, that many evenly spread image pixels."""
         return np.round(np.linspace(self.starts, self.stops - 1, count, axis=1)).astype(np.intp)
+
+    def pixels_off_lines(self, length: int) -> tuple[NDArray[np.intp], NDArray[np.intp]]:
+        """The cell and the number of each image pixel that lies clear of the thinnest line."""
+        cells, within = np.divmod(np.arange(length) + 0.5 - self.lines[0], self.lattice.pitch)
+        clearance = min(1.1, self.lattice.pitch / 4)
+        is_clear = np.abs(within - self.lattice.pitch / 2) <= self.lattice.pitch / 2 - clearance
+        pixels = np.flatnonzero(is_clear & (cells >= 0) & (cells < len(self.starts)))
+        return cells[pixels].astype(np.intp), pixels
 
     def around_lines(self) -> NDArray[np.intp]:
         """For each line, the positions at which its edges may lie."""
@@ -68,7 +77,28 @@ def means_over(values: NDArray[Any], starts: NDArray[np.intp], stops: NDArray[np
     )
 
 
-def inks_on_sides(grey: Levels, ground: Levels, x: Axis, y: Axis) -> Inks:
+def inks_around(picture: Picture, ground: Picture, x: Axis, y: Axis) -> tuple[Inks, Inks]:
+    """The ink to the right of each cell, and below it. `ground` has the cells' colours."""
+    return _inks_in_any_colour(picture, ground, x, y), _inks_in_any_colour(
+        picture.turned(), ground.turned(), y, x
+    ).turned()
+
+
+def _inks_in_any_colour(picture: Picture, ground: Picture, x: Axis, y: Axis) -> Inks:
+    """A line may be as bright as the red cell beside it. It shows in the channel in which both cells are alike."""
+    inks = _inks(picture.grey, ground.grey, x, y)
+    gaps = np.abs(np.diff(ground.channels.astype(np.int16), axis=1, append=ground.channels[:, -1:]))
+    is_coloured = inks.is_odd & (3 * gaps.min(axis=2) < gaps.max(axis=2))
+    for channel in np.unique(gaps.argmin(axis=2)[is_coloured]):
+        better = _inks(picture.channels[:, :, channel], ground.channels[:, :, channel], x, y)
+        sides = is_coloured & (gaps.argmin(axis=2) == channel)
+        for ink, found in ((inks.dark, better.dark), (inks.light, better.light)):
+            # Compression smears the colour but not the brightness, which leaves a false line in each channel.
+            ink[sides] = np.maximum(ink, found - _SMEAR * picture.is_lossy)[sides]
+    return inks
+
+
+def _inks(grey: Levels, ground: Levels, x: Axis, y: Axis) -> Inks:
     """The ink on the right side of each cell. The last column has none."""
     left, right = ground[:, :-1, None].astype(np.float32), ground[:, 1:, None].astype(np.float32)
     darker, lighter = np.minimum(left, right), np.maximum(left, right)
@@ -82,7 +112,7 @@ def inks_on_sides(grey: Levels, ground: Levels, x: Axis, y: Axis) -> Inks:
         shades = means[:, columns]
         rooms = darker - darkest, lightest - lighter
         shares = [
-            np.where(room >= _LEAST_CONTRAST, past, 0) / np.maximum(room, 1)
+            np.where(room >= _LEAST_CONTRAST, past, 0) / np.maximum(room, 0.3 * (lightest - darkest) + 1)
             for past, room in zip((darker - shades, shades - lighter), rooms, strict=True)
         ]
         widths = [(share * ((share > _RIPPLE) & is_between)).sum(axis=2) for share in shares]
@@ -97,12 +127,12 @@ def inks_on_sides(grey: Levels, ground: Levels, x: Axis, y: Axis) -> Inks:
     return Inks(dark, light, is_odd, is_partial & ~is_odd)
 
 
-def walls_among(inks: tuple[Inks, Inks], free: Mask, *, dark: bool) -> tuple[Mask, Mask]:
-    """The thin walls to the right of the cells, and below them.
+def walls_among(inks: tuple[Inks, Inks], free: Mask, floor: Mask, *, dark: bool) -> tuple[Mask, Mask]:
+    """The thin walls to the right of the cells, and below them. `floor` are the free cells of the usual colour.
 
     A grid line is alike all along its line of the lattice, whatever its colour and width. A wall stands out from that.
     """
-    sides = [_Sides.of(inks[0], free, dark), _Sides.of(inks[1].turned(), free.T, dark)]
+    sides = [_Sides.of(inks[0], free, floor, dark), _Sides.of(inks[1].turned(), free.T, floor.T, dark)]
     bases = np.concatenate([axis.bases[np.isfinite(axis.bases)] for axis in sides])
     if not len(bases):
         return np.zeros_like(free), np.zeros_like(free)
@@ -124,12 +154,11 @@ def walls_among(inks: tuple[Inks, Inks], free: Mask, *, dark: bool) -> tuple[Mas
 class _Sides(NamedTuple):
     ink: Floats
     is_inner: Mask  # between two free cells
-    is_plain: Mask  # and these are alike
+    is_plain: Mask  # between two of the floor
     bases: Floats  # the least ink on each line
 
     @classmethod
-    def of(cls, inks: Inks, free: Mask, dark: bool) -> _Sides:
+    def of(cls, inks: Inks, free: Mask, floor: Mask, dark: bool) -> _Sides:
         ink = inks.dark if dark else inks.light
-        is_inner = free & np.pad(free[:, 1:], ((0, 0), (0, 1)))
-        is_plain = is_inner & ~inks.is_odd
+        is_inner, is_plain = (cells & np.pad(cells[:, 1:], ((0, 0), (0, 1))) for cells in (free, floor))
         return cls(ink, is_inner, is_plain, np.where(is_plain, ink, np.inf).min(axis=0))
