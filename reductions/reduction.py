@@ -14,7 +14,7 @@ from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.display import Displayable
 from tiltdrain.tilt.errors import InputError, TooLargeError, option, worded
 from tiltdrain.tilt.polygons.rings import MAX_COORDINATE
-from tiltdrain.tilt.results import RESULT_VERSION, Solution
+from tiltdrain.tilt.results import RESULT_VERSION, Solution, obstacle_count
 from tiltdrain.tilt.traps import trap_cells
 
 _NO_DRAIN = "these obstacles do not drain this formula's board"
@@ -157,6 +157,8 @@ class Reduction(Displayable):
             if solution.status in ("infeasible", "unknown"):
                 return Decoding(None, f"the result is {solution.status}, so it has no obstacles to decode")
             lower_bound = solution.lower_bound or 0
+            if solution.filled:  # only a solution of over a million obstacles has these, and no budget is as large
+                return Decoding(None, self._over_budget(obstacle_count(solution), lower_bound))
             solution = solution.obstacles
         scale = self._scale(scale)
         obstacles = self._on_board(solution, scale)

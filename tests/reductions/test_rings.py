@@ -3,6 +3,7 @@
 import json
 import random
 from collections import Counter
+from dataclasses import replace
 from itertools import product
 
 import networkx as nx
@@ -157,6 +158,12 @@ def test_results_that_are_not_for_this_board(changes, cause):
     fields = {"status": "feasible", "objective": 0, "lower_bound": 0, "obstacles": [], "runtime": 0, "scale": 2}
     with pytest.raises(InputError, match=cause):
         reduced([[1]]).decode(Solution(**fields | changes))
+
+
+def test_filled_rectangles_count_against_the_budget():
+    reduction = reduced([[1]])
+    solution = replace(reduction._solution([1], 2000), status="feasible", filled=[(0, 22_000, 2000, 2000)])
+    assert "4000002 obstacles, over the budget" in reduction.decode(solution).reason
 
 
 def test_a_board_past_the_limit_is_refused_with_its_size():
