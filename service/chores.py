@@ -25,7 +25,8 @@ from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.jobs.pool import LocalPool
 from tiltdrain.jobs.store import QueueFullError
 from tiltdrain.jobs.tasks import Control, Task
-from tiltdrain.service.limits import MAX_BODY_BYTES, MAX_SIDE, require_cells
+from tiltdrain.service.limits import CELL_LIMIT, MAX_BODY_BYTES, MAX_SIDE, has_room, require_cells
+from tiltdrain.solver.constraints import CONSTRAINT_NAMES, Constraints
 from tiltdrain.solver.provenance import mix_ups
 from tiltdrain.tilt.board import Board, board_from_grids, grids_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError
@@ -34,6 +35,7 @@ from tiltdrain.tilt.polygons.board import PolygonBoard
 AT_ONCE = 2
 MAX_WAITING = 64
 TIME_LIMIT = 60.0
+_METHOD_OPTIONS = ("scale", "model", "fill", "backend")
 
 
 def as_text(data: bytes) -> str:
@@ -77,8 +79,10 @@ def _read_result(spec: JobSpec, _: Control) -> Json:
     placed = plan_from_json(result) if "moves" in result else solution_from_json(result)
     if not isinstance(placed, Plan) and (found := mix_ups(placed, board)):
         raise InputError(found[0])
-    if board.width * board.height * placed.scale**2 <= MAX_SIDE**2:  # a larger one is never shown
-        board.scaled(placed.scale).with_obstacles(placed.obstacles, placed.walls)
+    if has_room(board, placed.scale):  # a larger one is never shown
+        rectangles = [] if isinstance(placed, Plan) else placed.filled
+        corners = [pixel for x, y, width, height in rectangles for pixel in ((x, y), (x + width - 1, y + height - 1))]
+        board.scaled(placed.scale).with_obstacles({*placed.obstacles, *corners}, placed.walls)
     return placed.to_json()
 
 
@@ -86,6 +90,21 @@ def _decode(spec: JobSpec, _: Control) -> Json:
     reduction = tiltdrain.reduce(parse_cnf(spec.input["cnf"], name="formula"), scaled=spec.input["scaled"])
     with naming("solution"):
         return reduction.decode(solution_from_json(spec.input["solution"])).to_json()
+
+
+def _fit_solve(spec: JobSpec, _: Control) -> Json:
+    """A board past the limit can be solved if the solver shortens its runs of equal rows and columns enough."""
+    from tiltdrain.solver.scaled.method import scaled_method
+
+    board, options = tiltdrain.parse(spec.input["board"], name="board"), spec.options
+    constraints = Constraints(**{name: options[name] for name in CONSTRAINT_NAMES if name in options})
+    method = scaled_method(board, constraints, **{name: options[name] for name in _METHOD_OPTIONS if name in options})
+    if method is None:
+        with naming("this solve needs every pixel"):
+            require_cells(board, options.get("scale", 1))
+    elif method.cells > MAX_SIDE**2:
+        raise TooLargeError(f"even with its runs shortened, the board has {method.cells:,} cells; {CELL_LIMIT}")
+    return {}
 
 
 def _generate(spec: JobSpec, _: Control) -> Json:
@@ -120,6 +139,7 @@ READ = Task(_read, {"data": as_text(b"S."), "name": "example"})
 READ_FORMULA = Task(_read_formula, {"data": as_text(b"p cnf 1 1\n1 0\n"), "name": "example"})
 READ_RESULT = Task(_read_result, {"board": {"rows": ["S."]}, "result": {"obstacles": []}})
 DECODE = Task(_decode, {"cnf": "p cnf 1 1\n1 0\n", "scaled": False, "solution": {"obstacles": []}})
+FIT_SOLVE = Task(_fit_solve, {"board": {"rows": ["S."]}})
 GENERATE = Task(_generate, {"family": "cave", "size": 8})
 DRAW = Task(_draw, {"task": "check", "given": {"board": {"rows": ["S."]}}, "options": {}, "result": {}})
 

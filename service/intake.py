@@ -15,7 +15,7 @@ from tiltdrain.jobs.certificates import CERTIFICATE
 from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.service.backing import Backing
 from tiltdrain.service.chores import Chores, as_text
-from tiltdrain.service.limits import MAX_BODY_BYTES, require_cells
+from tiltdrain.service.limits import MAX_BODY_BYTES, has_room, require_cells
 from tiltdrain.service.schemas import (
     REPEATABLE,
     REQUESTS,
@@ -71,18 +71,15 @@ async def json_body(request: Request, kind: type[BaseModel]) -> Json:
 
 async def job_from(request: Request, service: Backing) -> tuple[JobSpec, Json]:
     """The job and its label. Any body but a form is JSON, whatever curl calls it."""
-    if request.headers.get("content-type", "").lower().startswith("multipart/form-data"):
-        data, noted = await _from_form(request, service.chores)
-        spec, label = await anyio.to_thread.run_sync(_job, data, service, limiter=_PARSING)
-        return spec, label | {"warnings": noted}
-    body = await request.body()
-    spec, label = await anyio.to_thread.run_sync(
-        lambda: _job(_json_object(body, "the request"), service), limiter=_PARSING
-    )
-    if spec.task == "reduce":
+    is_form = request.headers.get("content-type", "").lower().startswith("multipart/form-data")
+    data, noted = await _from_form(request, service.chores) if is_form else (await request.body(), [])
+    spec, label, is_vast = await anyio.to_thread.run_sync(_job, data, service, limiter=_PARSING)
+    if is_vast:
+        await service.chores.do("FIT_SOLVE", {"board": spec.input["board"]}, **spec.options)
+    if spec.task == "reduce" and not is_form:
         cnf = spec.input["cnf"].encode(errors="replace")
         await service.chores.do("READ_FORMULA", {"data": as_text(cnf), "name": "formula"})
-    return spec, label
+    return spec, label | {"warnings": noted}
 
 
 def _json_object(data: bytes | str, name: str) -> Json:
@@ -112,16 +109,17 @@ def _validated(data: Json) -> BoardRequest | ReduceRequest:
     return REQUESTS[task].model_validate({"options": {}} | data)
 
 
-def _job(data: Json, service: Backing) -> tuple[JobSpec, Json]:
-    request = _validated(data)
+def _job(data: Json | bytes, service: Backing) -> tuple[JobSpec, Json, bool]:
+    """The job, its label, and whether it is a solve with too many cells to build them all."""
+    request = _validated(_json_object(data, "the request") if isinstance(data, bytes) else data)
     time_limit = service.limits.time_limit(request.options.time_limit)
     options = request.options.model_dump(exclude=_NOT_PASSED_ON, exclude_defaults=True)
-    given = {"cnf": request.cnf} if isinstance(request, ReduceRequest) else _board_input(request)
+    given, is_vast = ({"cnf": request.cnf}, False) if isinstance(request, ReduceRequest) else _board_input(request)
     if isinstance(request, SolveRequest):
         options["threads"] = request.options.threads  # our default is not the library's
         given |= _start_input(request.options.start, service)
     label = request.model_dump(include={"name", "formula_job"}, exclude_none=True)
-    return JobSpec(request.task, given, options, time_limit, service.limits.memory_limit), label
+    return JobSpec(request.task, given, options, time_limit, service.limits.memory_limit), label, is_vast
 
 
 def _start_input(start: Json | str | None, service: Backing) -> Json:
@@ -139,7 +137,7 @@ def _start_input(start: Json | str | None, service: Backing) -> Json:
     return {"start": start} | ({} if certificate is None else {"start_certificate": certificate})
 
 
-def _board_input(request: BoardRequest) -> Json:
+def _board_input(request: BoardRequest) -> tuple[Json, bool]:
     options = request.options
     canonical_model(options.model)
     board = tiltdrain.parse(request.board, name="board", sinks=options.sinks)
@@ -148,18 +146,19 @@ def _board_input(request: BoardRequest) -> Json:
         require_sink(board)
     if options.drop_sinkless:
         board = tiltdrain.drop_sinkless(board)
-    if isinstance(options, SolveOptions) and (options.keep_out or options.costs is not None):
+    is_vast = isinstance(options, SolveOptions) and not has_room(board, options.scale)
+    if isinstance(options, SolveOptions) and not is_vast and (options.keep_out or options.costs is not None):
         pose(board, Constraints(keep_out=options.keep_out, costs=options.costs))
     changed = options.drop_sinkless or options.sinks is not None
     given = {"board": board_to_json(board) if changed else request.board}
     if isinstance(request, PlanRequest) and request.solution is not None:
         given["solution"] = request.solution
-    return given
+    return given, is_vast
 
 
 def _require_size(request: BoardRequest, board: Board) -> None:
     """A boundary may enclose any area, as long as the task has no use for its pixels."""
-    if isinstance(request, SolveRequest) or (isinstance(request, ApproxRequest) and request.options.improve):
+    if isinstance(request, ApproxRequest) and request.options.improve:
         require_cells(board, request.options.scale)
     elif isinstance(request, PlanRequest):
         with naming("solution"):

@@ -7,6 +7,7 @@ from tiltdrain.tilt.errors import InputError, TooLargeError
 
 MAX_BODY_BYTES = 32 * 2**20
 MAX_SIDE = 4096
+CELL_LIMIT = f"the limit of this service is {MAX_SIDE**2:,} ({MAX_SIDE} × {MAX_SIDE})"
 DEFAULT_TIME_LIMIT = 60.0
 
 
@@ -31,9 +32,12 @@ class Limits:
         return asked
 
 
+def has_room(board: Board, scale: int = 1) -> bool:
+    return board.width * board.height * scale**2 <= MAX_SIDE**2
+
+
 def require_cells(board: Board, scale: int = 1) -> None:
-    width, height = board.width * scale, board.height * scale
-    if width * height > MAX_SIDE**2:
+    if not has_room(board, scale):
+        width, height = board.width * scale, board.height * scale
         what = "the board" if scale == 1 else f"the board at scale {scale}"
-        limit = f"{MAX_SIDE**2:,} ({MAX_SIDE} × {MAX_SIDE})"
-        raise TooLargeError(f"{what} is {width} × {height} cells; the limit of this service is {limit}")
+        raise TooLargeError(f"{what} is {width} × {height} cells; {CELL_LIMIT}")

@@ -43,6 +43,7 @@ def refusals(*statuses: int) -> dict[int | str, dict[str, Any]]:
 
 def in_request_terms(message: str) -> str:
     """The library's messages name the command's flags; a request has fields instead."""
+    message = message.replace("`tiltdrain sinks --anywhere`", 'the task "sinks" with "anywhere"')
     return _FLAG.sub(lambda flag: f'"{_FIELD_OF_FLAG[flag[1]]}"', message)
 
 

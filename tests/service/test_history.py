@@ -102,12 +102,9 @@ def test_only_a_finished_job_is_deleted_and_its_twin_keeps_their_board(server):
 
 
 def test_a_store_of_version_1_opens_whole_and_deleting_leaves_nothing_behind(tmp_path):
-    store = shutil.copy(ROOT / "tests" / "samples" / "store-v1.sqlite", tmp_path)
+    store = shutil.copy(ROOT / "tests" / "samples" / "store-v1-service.sqlite", tmp_path)
     with closing(sqlite3.connect(store)) as database:
-        stored = database.execute("SELECT id, result_json FROM jobs WHERE queue = 'service'").fetchall()
-        others = database.execute(
-            "SELECT count(*), count(DISTINCT input) FROM jobs WHERE queue != 'service'"
-        ).fetchone()
+        stored = database.execute("SELECT id, result_json FROM jobs").fetchall()
     with Server(store, "--workers", 1) as server:
         assert [job["id"] for job in server.http.get("/api/jobs").json()] == [job_id for job_id, _ in stored] != []
         for job_id, result in stored:
@@ -117,4 +114,4 @@ def test_a_store_of_version_1_opens_whole_and_deleting_leaves_nothing_behind(tmp
         server.result(SOLVE | {"options": {"certificate": True}})
         assert rows_in(store, "attachments") == 1
         assert server.http.delete("/api/finished-jobs?older_than=0").json() == {"deleted": len(stored) + 1}
-    assert [rows_in(store, table) for table in ("jobs", "inputs", "attachments")] == [*others, 0]
+    assert [rows_in(store, table) for table in ("jobs", "inputs", "attachments")] == [0, 0, 0]

@@ -209,11 +209,20 @@ def test_a_generated_board_is_the_librarys(server):
     assert tiltdrain.parse(generated) == tiltdrain.generate("cave", 20, seed=3)
 
 
-def test_a_vast_boundary_is_checked_but_not_solved(server):
+def test_a_vast_boundary_is_checked_and_solved(server):
     side = 10**9
     board = {"version": 1, "boundary": [[[0, 0], [side, 0], [side, side], [0, side]]], "sinks": [[0, 0]]}
     assert server.result({"task": "check", "board": board})["drainable"]
-    assert server.http.post("/api/jobs", json={"task": "solve", "board": board}).status_code == 413
+    assert server.result({"task": "solve", "board": board, "options": {"keep_out": [[5, 5]]}})["objective"] == 0
+
+
+def test_a_vast_scale_is_solved_certified_and_drawn(server, tmp_path):
+    job_id = server.submit({"task": "solve", "board": TRAPPED, "options": {"scale": 10**5, "certificate": True}})
+    solution = solution_from_json(server.finished(job_id)["result"])
+    (tmp_path / "proof.json").write_bytes(server.http.get(f"/api/jobs/{job_id}/certificate").content)
+    assert solution.scale == 10**5
+    assert tiltdrain.verify(BOARD, solution, certificate=tmp_path / "proof.json").proven_optimal
+    assert server.http.get(f"/api/jobs/{job_id}/picture").status_code == 200
 
 
 def test_a_warning_names_the_option_and_not_the_flag(server):

@@ -7,7 +7,7 @@ import { drawChart } from "../canvas/chart.js";
 import { $, counted, number, numberIn, reportingTo, say, seconds, sentence, sentences } from "../dom.js";
 import { CUT_OFF, Jobs, isOver, submit } from "../state/api.js";
 import { checkpoint, onChange, scene, update } from "../state/editor.js";
-import { ringedTraps, shifted } from "../state/scenes.js";
+import { countObstacles, obstaclesOf, ringedTraps } from "../state/scenes.js";
 
 const TICK = 100; // milliseconds between redraws of a chart whose time runs on
 const SINKLESS_HINT = /; "drop_sinkless".*/; // the page has a button for that option
@@ -57,7 +57,7 @@ function extended(trace, job) {
 /** Until the job has obstacles of its own, those that it starts from stay on the board. */
 function advance(run, job) {
   const { board } = scene;
-  const placed = job.result && !run.tooLarge && shifted(job.result.obstacles, run.origin, job.result.scale);
+  const placed = job.result && !run.tooLarge && obstaclesOf(job.result, run.origin);
   const trace = extended(job.started === run.job.started ? run.trace : [], job); // after a restart its clock is new
   const advanced = { ...run, job, trace, heard: Date.now() };
   update(
@@ -114,7 +114,7 @@ function activity({ job, heard }) {
 /** Anyone can write "optimal" into a file, so the page repeats that only as a claim. */
 function claim({ fileName, result }) {
   const bound = result.lower_bound ? ` and a lower bound of ${number(result.lower_bound)}` : "";
-  const placed = `${fileName} has ${counted(result.obstacles.length, "obstacle")}`;
+  const placed = `${fileName} has ${counted(countObstacles(result), "obstacle")}`;
   return `${placed}. It claims the status ${result.status}${bound}, which the page has not checked.`;
 }
 
@@ -130,7 +130,7 @@ function outcome({ gadgets, run }) {
   }
   const { costs, model = "FT" } = input.options;
   const cost = costs ? ` at cost ${number(result.objective)}` : "";
-  const placed = counted(result.obstacles.length, "obstacle") + cost + (model === "FT" ? "" : ` in the model ${model}`);
+  const placed = counted(countObstacles(result), "obstacle") + cost + (model === "FT" ? "" : ` in the model ${model}`);
   const formula = gadgets ? formulaVerdict(result, gadgets, input) : "";
   if (result.status === "optimal")
     return [`Proven optimal in ${seconds(result.runtime)}: ${placed}.${formula}`, "good"];

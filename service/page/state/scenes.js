@@ -19,7 +19,7 @@ async function asRows(json) {
 }
 
 /** Where the pixels of a job or a result lie on the page, whose boards begin at 0, 0. */
-export const shifted = (pixels, [left, top], scale = 1) => pixels.map(([x, y]) => [x - left * scale, y - top * scale]);
+const shifted = (pixels, [left, top], scale = 1) => pixels.map(([x, y]) => [x - left * scale, y - top * scale]);
 
 /** The traps that show why a solve is infeasible. */
 export function ringedTraps({ job: { result }, origin, tooLarge }) {
@@ -32,8 +32,19 @@ export function ringedTraps({ job: { result }, origin, tooLarge }) {
     : [];
 }
 
-function withPlacement(bare, origin, { obstacles = [], walls = [], scale }) {
-  const placed = (scale === 1 ? bare : bare.scaled(scale)).withObstacles(shifted(obstacles, origin, scale));
+/** A result lists its obstacles one by one, but for the rectangles [x, y, width, height] that they fill. */
+export function obstaclesOf({ obstacles = [], filled = [], scale = 1 }, origin) {
+  const inside = ([x, y, width, height]) =>
+    Array.from({ length: width * height }, (_, cell) => [x + (cell % width), y + Math.floor(cell / width)]);
+  return shifted([...obstacles, ...filled.flatMap(inside)], origin, scale);
+}
+
+export const countObstacles = ({ obstacles, filled = [] }) =>
+  filled.reduce((sum, [, , width, height]) => sum + width * height, obstacles.length);
+
+function withPlacement(bare, origin, placement) {
+  const { walls = [], scale } = placement;
+  const placed = (scale === 1 ? bare : bare.scaled(scale)).withObstacles(obstaclesOf(placement, origin));
   return walls.length ? placed.withWalls(walls.map((wall) => shifted(wall, origin, scale))) : placed;
 }
 

@@ -4,7 +4,7 @@ import shutil
 import pytest
 from playwright.sync_api import expect, sync_playwright
 
-PATIENCE = int(os.environ.get("PAT", 600_000))  # milliseconds; the first solve may have to compile on a busy machine
+PATIENCE = 600_000  # milliseconds; the first solve may have to compile on a busy machine
 
 
 @pytest.fixture(scope="module")

@@ -121,6 +121,11 @@ def test_jobs_of_other_clients_open_at_their_address(page, server):
     assert tiltdrain.parse(shown_board(page)).obstacles == [(x - 20, y - 40) for x, y in result["obstacles"]]
     expect(page.locator("#verdict")).to_contain_text("Drains with")
 
+    result = opened(task="solve", name="vast", board=TRAPPED, options={"scale": 10**5})
+    expect(page.locator("#solve-status")).to_contain_text(f": {result['objective']} obstacle")
+    expect(page.locator("#source-note")).to_contain_text("too large to show")
+    assert shown_board(page) == TRAPPED
+
     result = opened(task="approx", name="walled", board=TRAPPED, options={"scale": 2})
     assert sorted(shown_board(page)["walls"]) == sorted(result["walls"])
     room = {"boundary": [[[0, 0], [4, 0], [4, 3], [0, 3]]]}
