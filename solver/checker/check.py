@@ -1,9 +1,10 @@
 """Checks a certificate. See docs/certificates.md for the argument."""
 
 from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method
+from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.parts import Parts
 from tiltdrain.solver.checker.rows import PartRows
-from tiltdrain.solver.checker.terms import NOWHERE, Rejected, SecondsLeft, Terms
+from tiltdrain.solver.checker.terms import NOWHERE, OutOfTime, Rejected, SecondsLeft, Terms
 from tiltdrain.solver.checker.trees import confirm_blocks
 
 
@@ -20,6 +21,12 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
 
     def gain(part: int, base: int) -> int:
         name, claim = claims[part]
+        rules = CutRules(terms, parts, part, certificate.is_split)
+        for number, cut in enumerate(claim.cuts, 1):
+            if seconds_left() <= 0:
+                raise OutOfTime
+            if not rules.derives(cut):
+                raise Rejected(f"cut {number} of {name} does not follow from the board under the constraints given")
         source = PartRows(terms, parts, part, certificate.is_split, claim.variables)
         rows = [source.derive(name, block.records, seconds_left) for block in claim.blocks]
         if (needed := claim.bound - base) <= 0:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from tiltdrain.solver.checker.certificate import Cut, FixedRows, Record, Rounded, Rounding, Variables
-from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.cuts import row_of
 from tiltdrain.solver.checker.oriented import OrientedModel
 from tiltdrain.solver.checker.parts import Parts
 from tiltdrain.solver.checker.terms import MAX_LITERALS, OutOfTime, Rejected, SecondsLeft, Terms
@@ -18,7 +18,6 @@ class PartRows:
     """The rows that hold on one part, and the `price` of each of their variables."""
 
     def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool, variables: Variables) -> None:
-        self._rules = CutRules(terms, parts, part, is_split)
         self._oriented, self.price = None, parts.price
         if variables != "pixels":
             if not terms.full_tilt:
@@ -29,14 +28,13 @@ class PartRows:
             self.price = self._oriented.price
 
     def derive(self, name: str, records: Sequence[Record], seconds_left: SecondsLeft) -> Rows:
+        """That a `Cut` holds is for `CutRules` to say."""
         rows: list[Rows] = []
         entries = 0
-        for number, record in enumerate(records, 1):
+        for record in records:
             if seconds_left() <= 0:
                 raise OutOfTime
             if isinstance(record, Cut):
-                if not self._rules.derives(record):
-                    raise Rejected(f"cut {number} of {name} does not follow from the board under the constraints given")
                 rows.append(self._oriented.row_of(record) if self._oriented else row_of(record))
             elif isinstance(record, Rounded):
                 earlier = joined(rows)

@@ -1,14 +1,24 @@
 """Turns what a search has found into a certificate."""
 
+import time
+from collections.abc import Iterator
+
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import Block, Certificate, Claim, Record
-from tiltdrain.solver.checker.parts import MAIN, Parts
+from tiltdrain.solver.checker.certificate import Block, Certificate, Claim, Record, Variables
+from tiltdrain.solver.checker.parts import Parts
+from tiltdrain.solver.checker.rows import PartRows
 from tiltdrain.solver.checker.terms import NOWHERE, SecondsLeft, Terms
 from tiltdrain.solver.findings import Findings, PartProof
 from tiltdrain.solver.proof.covering import Allowance, as_records, independent_groups, packed, prove, total
+from tiltdrain.solver.proof.oriented_trees import Translation, highest_bound
+from tiltdrain.solver.proof.searching import searched_again
+from tiltdrain.tilt.pixel_graph import NONE
 
 LITERALS_A_SECOND = 2_000_000  # about how fast cuts can be prepared for a solver, or written
+WEIGHTS_A_SECOND = 1_000_000  # and the weights of a tree
+THIN_DEGREE = 3  # a part is thin if its pixels have fewer neighbours than this on average
+THIN_SECONDS = 1.0  # for a tree over the cuts of a thin part, where the oriented model is usually far stronger
 
 
 def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tuple[Certificate, Parts]:
@@ -21,31 +31,79 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
         raise AssertionError("the search and the checker split the board differently, which is a bug")
     if findings.undrainable is not None:
         return Certificate(0, is_split, [_for_a_solver(proof, [*as_records(proof.cuts)]) for proof in proofs]), parts
-    claims: list[Claim] = []
-    allowance = Allowance()
+    prover = Prover(terms, parts, is_split, seconds_left)
     is_optimal = findings.best is not None and findings.best[0] == findings.bound
+    claims: list[Claim] = []
 
     def gain(part: int, base: int) -> int:
-        proof = found[part]
-        if (needed := proof.bound - base) <= 0:
+        if (needed := found[part].bound - base) <= 0:
             return 0
-        cuts = as_records(proof.cuts)
-        blocks = [packed(cuts, parts.price, needed)]
-        if total(blocks) < needed and seconds_left() > len(proof.cuts.clauses.literals) / LITERALS_A_SECOND:
-            solution = None if proof.best is None else np.sort(proof.best)
-            groups = independent_groups(proof.cuts, parts.price)
-            blocks = max(blocks, prove(groups, parts.price, needed, solution, seconds_left, allowance), key=total)
-            cuts = [cut for group in groups for cut in group.cuts] if proof.cuts_suffice else cuts
-        literals = sum(len(cut.some_blocked) for cut in cuts)
-        is_too_long = part == MAIN and not is_optimal and literals > LITERALS_A_SECOND * (seconds_left() + 0.5)
-        if total(blocks) < needed and not is_too_long:
-            claims.append(_for_a_solver(proof, [*cuts]))
-            return needed
-        allowance.spend(blocks)
-        claims.append(Claim(_top(proof), base + total(blocks), blocks))
-        return total(blocks)
+        claim = prover.claim(part, found[part], needed, may_weaken=not is_optimal)
+        if claim.bound:
+            claims.append(claim._replace(bound=base + claim.bound))
+        return claim.bound
 
     return Certificate(parts.add_up(found, gain), is_split, claims), parts
+
+
+class Prover:
+    """Finds claims for the parts of one board. Their bounds are for the part's own obstacles here."""
+
+    def __init__(self, terms: Terms, parts: Parts, is_split: bool, seconds_left: SecondsLeft) -> None:
+        self._terms, self._parts, self._is_split, self._seconds_left = terms, parts, is_split, seconds_left
+        self._allowance = Allowance()
+
+    def claim(self, part: int, proof: PartProof, needed: int, *, may_weaken: bool) -> Claim:
+        """With `may_weaken`, for a smaller bound where a solver would not help: no file could be written in time."""
+        best = Claim(_top(proof), 0, [])
+        for blocks, variables in self._attempts(part, proof, needed):
+            if total(blocks) > best.bound:
+                best = Claim(_top(proof), min(total(blocks), needed), blocks, "arithmetic", variables)
+            if best.bound == needed:
+                break
+        else:
+            is_long = len(proof.cuts.clauses.literals) > LITERALS_A_SECOND * (max(self._seconds_left(), 0) + 0.5)
+            if not may_weaken or not (is_long or (proof.tree is not None and not proof.cuts_suffice)):
+                return _for_a_solver(proof, self._needed_cuts(proof))._replace(bound=needed)
+        self._allowance.spend(best.blocks)
+        return best
+
+    def _attempts(self, part: int, proof: PartProof, needed: int) -> Iterator[tuple[list[Block], Variables]]:
+        """The cheapest way first."""
+        price, seconds_left = self._parts.price, self._seconds_left
+        yield [packed(as_records(proof.cuts), price, needed)], "pixels"
+        yield from self._translated(part, proof, needed)
+        is_thin = np.count_nonzero(proof.graph.neighbours != NONE) < THIN_DEGREE * len(proof.graph.cells)
+        share = _within(min(seconds_left() / 2, THIN_SECONDS) if is_thin else seconds_left() * 0.7, seconds_left)
+        if not proof.cuts_suffice and not is_thin and share() > 0:
+            proof = searched_again(proof, "maxsat_first", needed, self._terms, price, self._is_split, share)
+        if proof.cuts_suffice and share() > len(proof.cuts.clauses.literals) / LITERALS_A_SECOND:
+            groups, solution = (
+                independent_groups(proof.cuts, price),
+                None if proof.best is None else np.sort(proof.best),
+            )
+            yield prove(groups, price, needed, solution, share, self._allowance), "pixels"
+        if seconds_left() > 0 and (proof.tree is None or proof.tree.bound < needed):
+            proof = searched_again(proof, "oriented", needed, self._terms, price, self._is_split, seconds_left)
+            yield from self._translated(part, proof, needed)
+
+    def _translated(self, part: int, proof: PartProof, needed: int) -> Iterator[tuple[list[Block], Variables]]:
+        most_weights = int(WEIGHTS_A_SECOND * max(self._seconds_left(), 0.5))
+        if proof.tree is not None and (bound := highest_bound(proof.tree, needed, self._allowance, most_weights)):
+            variables: Variables = "contracted" if proof.tree.model.is_contracted else "oriented"
+            translation = Translation(proof.tree, bound, proof.graph.cells, as_records(proof.cuts))
+            yield [translation.block(PartRows(self._terms, self._parts, part, self._is_split, variables))], variables
+
+    def _needed_cuts(self, proof: PartProof) -> list[Record]:
+        """A cut that others imply for the least cost alone may still matter to reachability."""
+        if not proof.cuts_suffice:
+            return [*as_records(proof.cuts)]
+        return [cut for group in independent_groups(proof.cuts, self._parts.price) for cut in group.cuts]
+
+
+def _within(seconds: float, seconds_left: SecondsLeft) -> SecondsLeft:
+    deadline = time.monotonic() + seconds
+    return lambda: min(deadline - time.monotonic(), seconds_left())
 
 
 def _top(proof: PartProof) -> int | None:

@@ -15,6 +15,7 @@ from tests.support.placements import cheapest_placement
 from tests.support.proof_cases import small_problem
 from tiltdrain._proof_files import terms_of
 from tiltdrain.solver.checker.certificate import FIXED_KINDS, DirectedCut, FixedRows, Rounding
+from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.oriented import KINDS, OUT, REST, OrientedModel
 from tiltdrain.solver.checker.parts import MAIN, Parts
 from tiltdrain.solver.checker.rows import PartRows, rounded
@@ -34,7 +35,7 @@ def accepted(source, records):
             yield from each_row(source.derive("a part", [record], lambda: 60))
 
 
-def least_cost(source, part, model, rng):
+def least_cost(source, rules, part, model, rng):
     """Offers the checker every fixed row, random cuts, and directed cuts on the arcs that an answer leaves unused."""
     states, formula = range(2 * len(model.junctions)), WCNF()
     arcs = [KINDS * state + REST for state in states]
@@ -43,7 +44,7 @@ def least_cost(source, part, model, rng):
         if price:
             formula.append([-variable], None if price >= FORBIDDEN else price)
     records = [FixedRows(kind, np.array([place])) for kind, place in product(FIXED_KINDS, range(2 * len(states) + 1))]
-    records += [random_cut(part.cells.tolist(), rng) for _ in range(10)]
+    records += filter(rules.derives, (random_cut(part.cells.tolist(), rng) for _ in range(10)))
     true = None
     while True:
         rows = [row for row in accepted(source, records) if true is None or row[1] @ np.isin(row[0], true) < row[2]]
@@ -73,7 +74,8 @@ def test_the_rows_give_the_optimum(variables, seeds):
 
         def gain(part, base, terms=terms, parts=parts, rng=rng):
             model = OrientedModel(parts.part(part), parts.price, contract=variables == "contracted")
-            return least_cost(PartRows(terms, parts, part, True, variables), parts.part(part), model, rng)
+            source, rules = PartRows(terms, parts, part, True, variables), CutRules(terms, parts, part, True)
+            return least_cost(source, rules, parts.part(part), model, rng)
 
         bound = parts.add_up(set(np.flatnonzero(~parts.is_single)), gain)
         assert bound <= optimum if constraints.get("connected") else bound == optimum
