@@ -84,7 +84,7 @@ class ProofFiles:
 
         try:
             terms = terms_of(problem)
-            proof, parts = _proven(terms, findings, _proving_seconds(answer, time_limit), stop)
+            proof, parts = self._proven(terms, findings, _proving_seconds(answer, time_limit), stop)
         except KeyboardInterrupt:
             return _warn("interrupted before the proof was written")
         except MemoryError:
@@ -99,6 +99,8 @@ class ProofFiles:
                 _warn(f"no proof by arithmetic was found in time for {where} of the board, so verify will run a solver")
             _write(self._certificate, lambda: json.dumps(to_json(proof, terms.board), separators=(",", ":")) + "\n")
         if self._export is not None:
+            if answer.status != "infeasible" and any(claim.method == "reachability" for claim in proof.claims):
+                _warn(f"time ran out, so the optimum of {self._export} may be below the bound {proof.lower_bound:,}")
             text_of = WRITERS[Path(self._export).suffix.lower()]
             _write(self._export, lambda: text_of(model_of(proof, terms, parts)))
 
@@ -114,7 +116,7 @@ class ProofFiles:
             return _warn(f"{self._certificate} was not written: without any placement, there is no bound to prove")
 
         def content() -> str:
-            clock = proving_clock(_proving_seconds(answer, time_limit), stop)
+            clock = _proving_clock(_proving_seconds(answer, time_limit), stop)
             data = certificate_json(method.problem, method.proof, answer.status == "optimal", clock)
             if (bound := data["lower_bound"]) < (answer.lower_bound or 0):
                 _warn(f"time ran out, so the proof is for the bound {bound:,}, not {answer.lower_bound:,}")
@@ -124,22 +126,24 @@ class ProofFiles:
 
         _write(self._certificate, content)
 
+    def _proven(
+        self, terms: Terms, findings: Findings, seconds: float, stop: threading.Event
+    ) -> tuple[Certificate, Parts]:
+        from tiltdrain.solver.proof.certificate import certify
+
+        needs_trees = self._certificate is not None
+        try:
+            return certify(terms, findings, _proving_clock(seconds, stop), needs_trees=needs_trees)
+        except KeyboardInterrupt:  # the first one only hurries it, as in the search
+            return certify(terms, findings, _proving_clock(0, stop), needs_trees=needs_trees)
+
 
 def _proving_seconds(answer: Solution, time_limit: float | None) -> float:
     seconds = max(LEAST_PROVING, PROVING_SHARE * answer.runtime) if answer.status == "optimal" else 0
     return seconds if time_limit is None else min(seconds, time_limit - answer.runtime)
 
 
-def _proven(terms: Terms, findings: Findings, seconds: float, stop: threading.Event) -> tuple[Certificate, Parts]:
-    from tiltdrain.solver.proof.certificate import certify
-
-    try:
-        return certify(terms, findings, proving_clock(seconds, stop))
-    except KeyboardInterrupt:  # the first one only hurries it, as in the search
-        return certify(terms, findings, proving_clock(0, stop))
-
-
-def proving_clock(seconds: float, stop: threading.Event) -> SecondsLeft:
+def _proving_clock(seconds: float, stop: threading.Event) -> SecondsLeft:
     started = time.monotonic()
     return lambda: started + max(HURRIED_PROVING, 0 if stop.is_set() else seconds) - time.monotonic()
 

@@ -48,6 +48,7 @@ class Verdict:
         return self.valid
 
     def to_json(self) -> dict[str, Any]:
+        """The object that `verify --json` prints."""
         return {
             "version": RESULT_VERSION,
             "valid": self.valid,

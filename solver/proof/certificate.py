@@ -21,8 +21,13 @@ THIN_DEGREE = 3  # a part is thin if its pixels have fewer neighbours than this 
 THIN_SECONDS = 1.0  # for a tree over the cuts of a thin part, where the oriented model is usually far stronger
 
 
-def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tuple[Certificate, Parts]:
-    """Trees are sought while there is time. If there is no solution, all cuts stay, and the bounds mean nothing."""
+def certify(
+    terms: Terms, findings: Findings, seconds_left: SecondsLeft, *, needs_trees: bool = True
+) -> tuple[Certificate, Parts]:
+    """Trees are sought while there is time; unless it `needs_trees`, only where the cuts fall short of the bound.
+
+    If there is no solution, all cuts stay, and the bounds mean nothing.
+    """
     proofs = findings.proofs
     is_split = findings.is_split or not proofs  # even without cuts, the split gives a bound
     parts = Parts(terms, split=is_split)
@@ -31,7 +36,7 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
         raise AssertionError("the search and the checker split the board differently, which is a bug")
     if findings.undrainable is not None:
         return Certificate(0, is_split, [_for_a_solver(proof, [*as_records(proof.cuts)]) for proof in proofs]), parts
-    prover = Prover(terms, parts, is_split, seconds_left)
+    prover = Prover(terms, parts, is_split, seconds_left, needs_trees)
     is_optimal = findings.best is not None and findings.best[0] == findings.bound
     claims: list[Claim] = []
 
@@ -49,12 +54,14 @@ def certify(terms: Terms, findings: Findings, seconds_left: SecondsLeft) -> tupl
 class Prover:
     """Finds claims for the parts of one board. Their bounds are for the part's own obstacles here."""
 
-    def __init__(self, terms: Terms, parts: Parts, is_split: bool, seconds_left: SecondsLeft) -> None:
+    def __init__(
+        self, terms: Terms, parts: Parts, is_split: bool, seconds_left: SecondsLeft, needs_trees: bool
+    ) -> None:
         self._terms, self._parts, self._is_split, self._seconds_left = terms, parts, is_split, seconds_left
-        self._allowance = Allowance()
+        self._needs_trees, self._allowance = needs_trees, Allowance()
 
     def claim(self, part: int, proof: PartProof, needed: int, *, may_weaken: bool) -> Claim:
-        """With `may_weaken`, for a smaller bound where a solver would not help: no file could be written in time."""
+        """With `may_weaken`, a smaller bound does if the cuts are too many to write, or a tree gave the search's."""
         best = Claim(_top(proof), 0, [])
         for blocks, variables in self._attempts(part, proof, needed):
             if total(blocks) > best.bound:
@@ -73,6 +80,8 @@ class Prover:
         price, seconds_left = self._parts.price, self._seconds_left
         yield [packed(as_records(proof.cuts), price, needed)], "pixels"
         yield from self._translated(part, proof, needed)
+        if proof.cuts_suffice and not self._needs_trees:
+            return
         is_thin = np.count_nonzero(proof.graph.neighbours != NONE) < THIN_DEGREE * len(proof.graph.cells)
         share = _within(min(seconds_left() / 2, THIN_SECONDS) if is_thin else seconds_left() * 0.7, seconds_left)
         if not proof.cuts_suffice and not is_thin and share() > 0:

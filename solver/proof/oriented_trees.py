@@ -35,7 +35,7 @@ def highest_bound(tree: TreeProof, target: int, allowance: Allowance, most_weigh
     trial = high
     while low < high:
         nodes = list(_cut_off(tree.root, trial))
-        leaves = [node for node in nodes if node.bound >= trial or not node.children]
+        leaves = [node for node in nodes if _is_leaf(node, trial)]
         fits = len(nodes) <= allowance.nodes + 1 and sum(len(leaf.duals.rows) for leaf in leaves) <= min(
             allowance.weights, most_weights
         )
@@ -47,11 +47,16 @@ def highest_bound(tree: TreeProof, target: int, allowance: Allowance, most_weigh
     return low
 
 
+def _is_leaf(node: Node, bound: int) -> bool:
+    """An inner node serves as a leaf if it has kept duals that are good enough."""
+    return not node.children or (node.bound >= bound and len(node.duals.rows) > 0)
+
+
 def _cut_off(root: Node, bound: int) -> Iterator[Node]:
     stack = [root]
     while stack:
         yield (node := stack.pop())
-        stack += reversed(node.children) if node.bound < bound else ()
+        stack += () if _is_leaf(node, bound) else reversed(node.children)
 
 
 class Translation:
@@ -75,7 +80,7 @@ class Translation:
     def block(self, source: PartRows) -> Block:
         records = list(self._records())
         root = self._tree.root
-        if root.bound >= self._bound:
+        if _is_leaf(root, self._bound):
             return Block(self._bound, records, [Leaf(*self._weighted(root.duals))])
         system = System(source.derive("a part", records, lambda: 1), source.price)
         return Block(self._bound, records, list(self._nodes(system)))
@@ -87,7 +92,7 @@ class Translation:
         """Numbers the sides in use as it goes. A rounded row comes after those that it weighs."""
         added, is_used = self._tree.added, np.zeros(len(self._number), np.bool_)
         for node in _cut_off(self._tree.root, self._bound):
-            if node.bound >= self._bound:
+            if _is_leaf(node, self._bound):
                 is_used[_sides(node.duals)] = True
         for row in reversed(range(len(added))):
             if is_used[2 * (self._fixed + row)] and isinstance(origin := added[row], RoundedRow):
@@ -137,7 +142,7 @@ class Translation:
         by_column = system.matrix.tocsc()
         while stack:
             node, ones = stack.pop()
-            if node.bound >= self._bound or node.column is None:
+            if _is_leaf(node, self._bound):
                 rows, weights, denominator = self._weighted(node.duals)
                 weight = np.zeros(len(system.least), object)
                 weight[rows] = weights

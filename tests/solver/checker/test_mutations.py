@@ -19,7 +19,7 @@ from tiltdrain.solver.problem import pose
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
-BACKENDS = ["sat"]
+BACKENDS = ["sat", "oriented"]
 
 
 @pytest.fixture(scope="module")
@@ -41,9 +41,12 @@ def leaves(block):
     return [node for node in block["tree"] if "branch" not in node]
 
 
+def holders(block):
+    return block["rows"] + block["tree"] + [one for row in block["rows"] for one in row.get("sums", [])]
+
+
 def change_a_weight(part, block, rng):
-    leaf = rng.choice(leaves(block))
-    weights = rng.choice([leaf["weights"], leaf["case_weights"]])
+    weights = rng.choice([value for holder in holders(block) for key, value in holder.items() if "weights" in key])
     place = rng.randrange(len(weights))
     weights[place] = max(0, weights[place] + rng.choice([1, 1, 2, -1, weights[place], 10**7, 2**62]))
 
@@ -55,12 +58,14 @@ def scale_the_weights(part, block, rng):
 
 
 def change_a_denominator(part, block, rng):
-    rng.choice(leaves(block))["denominator"] = rng.choice([1, 2, 2**64])
+    rng.choice([holder for holder in holders(block) if "denominator" in holder])["denominator"] = rng.choice(
+        [1, 2, 2**64]
+    )
 
 
 def change_a_set(part, block, rng):
-    sets = [value for holder in block["rows"] + block["tree"] for key, value in holder.items() if "weights" not in key]
-    sets = [value for value in sets if isinstance(value, list)]
+    sets = [value for holder in holders(block) for key, value in holder.items() if "weights" not in key]
+    sets = [value for value in sets if isinstance(value, list) and not any(isinstance(item, dict) for item in value)]
     chosen, other = rng.choice(sets), rng.choice(sets)
     chosen[:] = rng.choice([chosen[1:], chosen[:-1], [], chosen + other[:1], other])
 

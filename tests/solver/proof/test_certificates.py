@@ -45,7 +45,9 @@ def assert_rejected(outcome, reason):
     assert reason in outcome.json["problems"][0]
 
 
-@pytest.mark.parametrize(("backend", "step"), [("auto", 2), ("sat", 1), ("cpsat", 7), ("ilp", 23), ("asp", 2)])
+@pytest.mark.parametrize(
+    ("backend", "step"), [("auto", 3), ("sat", 2), ("cpsat", 7), ("ilp", 23), ("asp", 3), ("oriented", 2)]
+)
 def test_every_optimum_is_proven(proof, backend, step):
     methods = Counter()
     for board, constraints in solvable_problems()[::step]:
@@ -54,7 +56,7 @@ def test_every_optimum_is_proven(proof, backend, step):
             verdict = tiltdrain.verify(board, result, certificate=proof, **constraints)
             assert (verdict.problems, verdict.proven_optimal, verdict.lower_bound) == ([], True, result.objective)
             methods[verdict.method] += 1
-    assert set(methods) == {"arithmetic"} or backend in ("asp", "auto")
+    assert set(methods) == {"arithmetic"}
 
 
 @pytest.mark.parametrize("options", [{"scale": 2}, {"model": "S1"}, {"model": "S1", "fill": True}])

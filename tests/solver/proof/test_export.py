@@ -11,7 +11,7 @@ from pysat.formula import WCNF
 import tiltdrain
 from tests.conftest import ROOT
 from tests.solver.checker.test_checker import subsets
-from tests.support.placements import judge
+from tests.support.placements import judge, looped_maze
 from tests.support.proof_cases import small_problem, solvable_problems
 from tiltdrain.tilt.cells import pixels_in
 
@@ -32,21 +32,33 @@ def optimum_of(path):
     return round(float(value)) if outcome == "Optimal" else None
 
 
-@pytest.mark.parametrize(("name", "step"), [("model.wcnf", 1), ("model.lp", 3)])
-def test_the_model_has_the_optimum_of_the_board(tmp_path, name, step):
+@pytest.mark.parametrize(("name", "step"), [("model.wcnf", 2), ("model.lp", 5)])
+@pytest.mark.parametrize("backend", ["sat", "oriented"])
+def test_the_model_has_the_optimum_of_the_board(tmp_path, name, step, backend):
     optima = set()
     for board, constraints in solvable_problems()[step // 2 :: step]:
-        result = tiltdrain.solve(board, export=tmp_path / name, **constraints)
+        result = tiltdrain.solve(board, backend=backend, export=tmp_path / name, **constraints)
         assert optimum_of(tmp_path / name) == result.objective
         optima.add(result.objective)
     assert {None, 0, 1, 2, 3} < optima
+
+
+@pytest.mark.parametrize("name", ["model.wcnf", "model.lp"])
+def test_the_oriented_model_of_mazes_with_loops(tmp_path, name):
+    meanings = ""
+    for seed in range(6):
+        board = looped_maze(15, seed, 0.12, sinks=1 + seed % 2)
+        result = tiltdrain.solve(board, backend="oriented", export=tmp_path / name)
+        assert optimum_of(tmp_path / name) == result.objective
+        meanings += (tmp_path / name).read_text()
+    assert "the corridor left of" in meanings and "the flow along the row" in meanings
 
 
 def test_every_solution_satisfies_the_model_at_no_higher_cost(tmp_path):
     path, checked = tmp_path / "model.wcnf", 0
     for seed in range(0, 120, 3):
         board, _ = small_problem(seed, 9)
-        tiltdrain.solve(board, export=path)
+        tiltdrain.solve(board, backend="sat", export=path)
         model = WCNF(from_file=str(path))
         named = {int(n): (int(x), int(y)) for n, x, y in re.findall(r"^c (\d+): (\d+),(\d+)", path.read_text(), re.M)}
         for obstacles in filter(judge(board), subsets(pixels_in(board, board.free))):

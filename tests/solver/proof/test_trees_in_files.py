@@ -11,7 +11,9 @@ import pytest
 import tiltdrain
 from tests.conftest import ROOT
 from tests.solver.checker.test_failing_solvers import raising
+from tests.support.placements import looped_maze
 from tests.support.proof_cases import BRANCHING_SEEDS, open_room, small_problem
+from tiltdrain.solver.checker.certificate import FIXED_KINDS
 from tiltdrain.solver.checker.format import MAX_NODES
 from tiltdrain.solver.checker.trees import MAX_DEPTH
 
@@ -38,6 +40,35 @@ def test_real_boards_under_constraints(corpus, proof, name, constraint):
     costs = np.random.default_rng(0).integers(1, 1000, board.free.shape)
     value = {"keep_out": tiltdrain.solve(board).obstacles, "costs": costs}.get(constraint, True)
     assert method_for(board, proof, "auto", **{constraint: value}) == "arithmetic"
+
+
+@pytest.mark.parametrize("backend", ["oriented", "sat", "asp"])
+def test_mazes_with_loops(proof, backend):
+    for seed in range(4):
+        assert method_for(looped_maze(21, seed, 0.12), proof, backend) == "arithmetic"
+
+
+@pytest.mark.parametrize("name", ["looped-65.txt", "looped-97.txt"])
+def test_hard_mazes(corpus, proof, name):
+    assert method_for(tiltdrain.read(corpus / "hard" / name), proof, "auto") == "arithmetic"
+
+
+def test_a_wide_board_that_was_solved_without_cuts(proof):
+    assert method_for(tiltdrain.generate("cave", 32, seed=1), proof, "asp") == "arithmetic"
+    assert [part["variables"] for part in json.loads(proof.read_text())["parts"]] == ["pixels"]
+
+
+def test_the_stored_sample_has_every_kind_of_row(run):
+    files = [SAMPLES / name for name in ("certified-v2.txt", "certified-v2.json", "certificate-v2.json")]
+    blocks = [block for part in json.loads(files[2].read_text())["parts"] for block in part["blocks"]]
+    assert {row["kind"] for block in blocks for row in block["rows"]} == {
+        *FIXED_KINDS,
+        "cut",
+        "directed_cut",
+        "rounded",
+    }
+    verdict = run("verify", *files[:2], "--certificate", files[2], "--json").json
+    assert (verdict["proven_optimal"], verdict["method"]) == (True, "arithmetic")
 
 
 def test_costs_that_vary_widely(proof):
@@ -106,3 +137,10 @@ def test_checking_by_arithmetic_loads_no_solver(run, proof):
     assert method == "arithmetic"
     ours = {f"tiltdrain.solver.{name}" for name in ("engine", "search", "proof", "oriented", "checker.fallbacks")}
     assert not set(loaded) & {"numba", "pysat", "pulp", "ortools", "clingo", "highspy", "scipy.optimize", *ours}
+
+
+def test_the_example_of_the_manual(proof):
+    page = (ROOT / "docs" / "certificate-format.md").read_text(encoding="utf-8")
+    proof.write_text(page.split("```json")[1].split("```")[0])
+    board = tiltdrain.parse(".S.")
+    assert tiltdrain.verify(board, tiltdrain.solve(board), certificate=proof).proven_optimal
