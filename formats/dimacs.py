@@ -23,10 +23,12 @@ _PACKED = {b"\x1f\x8b": ("gzip", gzip.open), b"BZh": ("bzip2", bz2.open), b"\xfd
 _NUMBER = re.compile(r"[-+]?[0-9]{1,18}")
 _HEADER = re.compile(r"p\s+cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(\s+c(\s.*)?)?", re.IGNORECASE)
 _VERDICT = re.compile(
-    r"(?:s\s+)?(?:sat(?:isfiable)?|solutions\s+[0-9]+|true(?=\s*(\[|$))"
-    r"|(?P<no>unsat(?:isfiable)?|unknown|indet(?:erminate)?|(?:false|none)(?=(\s+none)?$)))\b",
+    r"(?:s\s+)?(?:sat(?:isfiable)?|optimum\s+found|solutions\s+[0-9]+|true(?=[\s,]*(\[|$))"
+    r"|(?P<no>unsat(?:isfiable)?|unknown|indet(?:erminate)?|(?:false|none)(?=([\s,]+none)?$)))\b"
+    r"|answer:\s*[0-9]+$|(?:solution|model|answer)\s*#?[0-9]*\s*:",  # the heading of one of several models
     re.IGNORECASE,
 )
+_VERDICT_AND_MODEL = re.compile(r"^\(((?:True|False),.*)\)$")  # printed as a pair
 # What stands around literals and says nothing: a solver's v, a name before a list, and numpy's types.
 _WRAPPING = re.compile(r"^[vV](?![a-zA-Z])|^[A-Za-z_][\w ]*[:=](?=\s*[\[(])|\barray|, dtype=\w+|np\.int\d+\(([^()]*)\)")
 _PUNCTUATION = str.maketrans(",;'\"\N{MINUS SIGN}", "    -")
@@ -208,6 +210,7 @@ def _stretches(text: str) -> Iterator[tuple[list[int], bool]]:
     """Literals that stand together on a line, and whether a 0, a closing bracket or a verdict ends a model there."""
     depth, any_literal, is_open = 0, False, False
     for number, line in _lines(text):
+        line = _VERDICT_AND_MODEL.sub(r"\1", line)
         if verdict := _VERDICT.match(line):
             if verdict["no"] and not any_literal:
                 raise InputError(f"line {number}: the solver says {verdict['no']}, so there is no assignment")
