@@ -13,6 +13,7 @@ from tiltdrain.cli.saving import write_each
 from tiltdrain.formats.boards.registry import EXTENSIONS
 from tiltdrain.reductions.reduction import Reduction
 from tiltdrain.tilt.errors import InputError
+from tiltdrain.tilt.results import RESULT_VERSION
 
 if TYPE_CHECKING:
     from tiltdrain._cross_checking import CrossCheck
@@ -56,6 +57,7 @@ def reduce(
     for file in files:
         require_deliverable(file, None, as_json)
     say = tell if piped else functools.partial(print, flush=True)
+    reduction = None
     try:
         reduction = load_reduction(cnf, scaled)
         scale = reduction._scale(scale)
@@ -68,6 +70,9 @@ def reduce(
     except KeyboardInterrupt:
         if not validate:
             raise
+        if as_json:
+            undecided = dict.fromkeys(("satisfiable", "within_budget", "agree", "objective", "lower_bound"))
+            print_json(({"version": RESULT_VERSION} if reduction is None else reduction.to_json()) | undecided)
         tell(_STOPPED)
         raise typer.Exit(UNDECIDED) from None
     if as_json:

@@ -47,6 +47,13 @@ def test_an_exact_solver_that_breaks_off_decides_nothing(run, monkeypatch, cnf, 
     assert (FAULTS[fault] or "") in outcome.err
 
 
+@pytest.mark.parametrize("step", ["read_cnf", "cross_check"])
+def test_an_interrupt_outside_the_solvers_still_gives_one_json_object(run, monkeypatch, cnf, step):
+    monkeypatch.setattr(tiltdrain, step, failing(KeyboardInterrupt))
+    outcome = run("reduce", cnf, "--validate", "--json")
+    assert (outcome.status, outcome.json["satisfiable"], outcome.json["agree"]) == (3, None, None)
+
+
 def test_a_sat_solver_that_only_runs_out_of_conflicts_decides_nothing(monkeypatch, cnf):
     monkeypatch.setattr(Glucose4, "solve_limited", lambda *_, **__: None)
     checked = tiltdrain.cross_check(tiltdrain.reduce(tiltdrain.read_cnf(cnf)), time_limit=0)
