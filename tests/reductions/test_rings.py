@@ -100,6 +100,14 @@ def test_the_bars_of_a_ring_cannot_differ():
         assert not drains(scaled, chosen) and not reduction.decode(chosen, scale=3)
 
 
+@pytest.mark.parametrize("scale", [2, 3, 5])
+def test_the_budget_is_also_enough_under_the_constraints(scale):
+    reduction = reduced([[1, 2], [-1, -2], [1], [1, -2]])
+    corners = [bar.crossing(source == 1) for bar, source in zip(reduction._bars, reduction._form.sources, strict=True)]
+    solution = replace(reduction._solution([1, -2], scale), obstacles=[c.corner(scale, beside=False) for c in corners])
+    assert tiltdrain.verify(reduction.board, solution, scale=scale, connected=True, no_new_holes=True).valid
+
+
 def test_crowded_tracks_and_long_clauses_do_not_leak():
     for seed in range(30):
         formula, rng = untidy_formula(seed, max_variables=25, max_clauses=40), random.Random(seed)
