@@ -7,7 +7,6 @@ from typing import Any
 
 from tiltdrain.formats.boards import json_board
 from tiltdrain.formats.boards.format import ORIGIN, Format
-from tiltdrain.formats.boards.marks import joined
 from tiltdrain.formats.boards.polygon_lists import MAX_NESTING, board_from_polygons, polygons_of
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.formats.json_input import list_under
@@ -40,11 +39,7 @@ def board_from_object(data: Mapping[str, Any], source: Source) -> Board:
             polygons.extend(map(_rings, coordinates))
         elif coordinates:
             others.add(kind)
-    if others and not any(polygons):
-        raise InputError(f"a board needs a Polygon or MultiPolygon, but there is only {joined(sorted(others))}")
-    if others:
-        source.warn(f"only polygons are read; each {joined(sorted(others))} was ignored")
-    return board_from_polygons(polygons, source)
+    return board_from_polygons(polygons, others, source)
 
 
 def _geometries(item: Any, depth: int) -> Iterator[tuple[str, list[Any]]]:

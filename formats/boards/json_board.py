@@ -6,7 +6,7 @@ import re
 from collections.abc import Callable, Mapping
 from typing import Any
 
-from tiltdrain.formats.boards import text_board
+from tiltdrain.formats.boards import literals, text_board
 from tiltdrain.formats.boards.character_grids import codes_of
 from tiltdrain.formats.boards.format import EVERYTHING, ORIGIN, SINKS, Format
 from tiltdrain.formats.boards.source import Line, Source
@@ -22,7 +22,9 @@ _KEYS = ("version", "rows", "boundary", "walls", "sinks", "particles", "origin")
 
 
 def recognises(source: Source) -> bool:
-    starts_so = re.match(r'\s*+(\{|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text)
+    if source.marks and literals.rows_of_symbols(source.text):
+        return False
+    starts_so = re.match(r'\s*+(\{(?!\s*+\{\s*+-?[0-9])|\[\s*+(\{|"[#.S]|\[\s*+\[))', source.text)
     return starts_so is not None or '"version":' in source.text[:10_000]
 
 

@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.formats.boards.character_grids import board_from_masks
+from tiltdrain.formats.boards.literals import rows_of_symbols
 from tiltdrain.formats.boards.marks import MarkedGrid, border_of, free_and_sinks, listed, proposal
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.tilt.board import MAX_CELLS, Board, Mask, require_size
@@ -30,6 +31,7 @@ class _Symbols(NamedTuple):
     def cells_with(self, value: str) -> Mask:
         if value.strip() == "":  # a sheet has an empty cell where a drawing has a space
             value = " " if " " in self.names else ""
+        value = value.replace("\ufe0f", "")
         return self.cells == self.names.index(value) if value in self.names else np.zeros(self.cells.shape, np.bool_)
 
     def values_in(self, cells: Mask) -> list[str]:
@@ -43,7 +45,8 @@ class _Symbols(NamedTuple):
 def read(source: Source) -> Board:
     if source.invert:
         raise InputError(f"{option('invert')} does not apply to a grid of symbols; give {option('wall')}")
-    rows, later = _first_grid(source)
+    strings = rows_of_symbols(source.text)
+    rows, later = (strings, None) if strings else _first_grid(source)
     symbols = _symbols_of(rows, source)
     if later:
         source.warn(f"only the first grid is read; for the one at line {later}, give {option('skip_lines', later - 1)}")
@@ -73,7 +76,7 @@ def board_of_rows(rows: list[Line], source: Source, usually_free: str) -> Board:
 def advice(source: Source, usual: str) -> str:
     """To end the refusal of a file that is a grid with symbols other than the usual ones. Else nothing."""
     try:
-        rows, _ = _first_grid(source, quiet=True)
+        rows = rows_of_symbols(source.text) or _first_grid(source, quiet=True)[0]
         symbols = _symbols_of(rows[:_SAMPLE], source)
     except InputError:
         return ""
@@ -151,13 +154,15 @@ def _captions(lines: list[Line], marks: tuple[str, ...]) -> list[bool]:
     known = named.union(*typical, " ")
     is_sheet = any(separator in typical[0] for separator in _SEPARATORS)
 
-    def is_foreign(text: str) -> bool:
+    def foreign_share(text: str) -> float:
         visible = text[:_SAMPLE].replace(" ", "")
-        return not is_sheet and 2 * sum(symbol not in known for symbol in visible) > len(visible)
+        return sum(symbol not in known for symbol in visible) / max(len(visible), 1)
 
     # Among rows of letters, one that is as long as the others and made of their symbols is a row, whatever it spells.
     captions = [
-        (skipped and not set(text) <= known) if len(text) == width else skipped or is_foreign(text)
+        (skipped and foreign_share(text) > 0.3)
+        if len(text) == width
+        else skipped or (not is_sheet and foreign_share(text) > 0.5)
         for (_, text), skipped in zip(lines, prose, strict=True)
     ]
     for index, (_, text) in enumerate(lines[:5]):
@@ -172,16 +177,44 @@ def _symbols_of(rows: list[Line], source: Source) -> _Symbols:
     texts = [row.text.strip() for row in rows[:_SAMPLE]]
     for separator in _SEPARATORS:
         if separator not in marks and all(separator in row.text.strip(" ") for row in rows[:_SAMPLE]):
-            is_mark_or_padding = any(re.search(r"[^\w\s\"][^\w\s\"]", text.replace(separator, " ")) for text in texts)
-            if not is_mark_or_padding:
+            words = {word.strip(' "') for text in texts for word in text.split(separator)}
+            is_cell_or_padding = any(re.search(r"[^\w\s\"][^\w\s\"]", word) for word in words)
+            if not is_cell_or_padding or any(len(mark) > 1 and mark.strip() in words for mark in marks):
                 return _separated(rows, separator)
     if all(re.fullmatch(r"\S(?: \S)++", text) for text in texts) and " " not in marks:
         return _separated(rows, None)
-    if any(len(mark) > 1 and mark in text.split() for mark in marks for text in texts):
+    is_table = len({len(text.split()) for text in texts}) == 1 or not any(map(_is_doubled, marks))
+    if is_table and any(len(mark) > 1 and mark in text.split() for mark in marks for text in texts):
         return _separated(rows, None)
     if all(re.fullmatch(r'"[^"]*"', text) for text in texts):
         rows = [Line(number, text.strip()[1:-1]) for number, text in rows]
-    return _characters(_aligned(rows, " " in marks))
+    rows = _aligned(_with_sokoban_margin(rows), " " in marks or "  " in marks)
+    if any(map(_is_doubled, marks)):
+        return _pairs(rows)
+    if long := next((mark for mark in marks if len(mark.replace("\ufe0f", "")) > 1), None):
+        raise InputError(f"a cell of this grid is one character, so none is {long!r:.40}; repeat the option for each")
+    return _characters(rows)
+
+
+def _is_doubled(mark: str) -> bool:
+    """A terminal's characters are twice as high as wide, so many programs print two for a cell."""
+    return len(mark) == 2 and (mark[0] == mark[1] or mark == "[]")
+
+
+def _pairs(rows: list[Line]) -> _Symbols:
+    cut = (Line(number, "\n".join(re.findall("..?", text))) for number, text in rows)
+    return _separated(list(cut), "\n")
+
+
+def _with_sokoban_margin(rows: list[Line]) -> list[Line]:
+    """A level may have - or _ for its spaces, and leaves them out at the end of a row all the same."""
+    symbols = set("".join(_texts(rows[:_SAMPLE])))
+    floor = symbols & set("-_")
+    if len(floor) != 1 or not _is_sokoban(symbols - floor) or " " in symbols:
+        return rows
+    width = max(len(text) for _, text in rows)
+    require_size(width, len(rows))
+    return [Line(number, text.ljust(width, *floor)) for number, text in rows]
 
 
 def _separated(rows: list[Line], separator: str | None) -> _Symbols:
@@ -259,11 +292,12 @@ def _is_sokoban(symbols: set[str]) -> bool:
 def _outside_a_sokoban_level(symbols: _Symbols) -> Mask:
     """A level draws its floor and its surroundings with the same space. Only the floor is walled in."""
     nothing = np.zeros(symbols.cells.shape, np.bool_)
-    if not _is_sokoban(set(symbols.names)) or not border_of(symbols.cells_with(" ")).any():
+    space = next((symbol for symbol in " -_" if symbol in symbols.names), " ")
+    if not _is_sokoban(set(symbols.names) - {space}) or not border_of(symbols.cells_with(space)).any():
         return nothing
     from scipy import ndimage
 
     floor = ~symbols.cells_with("#")
     parts, _ = ndimage.label(floor)
     outside: Mask = floor & np.isin(parts, border_of(parts))
-    return nothing if (outside & ~symbols.cells_with(" ")).any() else outside
+    return nothing if (outside & ~symbols.cells_with(space)).any() else outside

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from tiltdrain.formats.boards.marks import joined
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.tilt.board import Board, Pixel
 from tiltdrain.tilt.errors import InputError
@@ -17,8 +18,13 @@ from tiltdrain.tilt.polygons.sweep import pack
 MAX_NESTING = 16  # of collections
 
 
-def board_from_polygons(polygons: Sequence[Sequence[Any]], source: Source) -> Board:
+def board_from_polygons(polygons: Sequence[Sequence[Any]], others: set[str], source: Source) -> Board:
+    """`others` are the kinds of points and lines that the file has as well."""
     rings = [ring for polygon in polygons for ring in polygon]
+    if others and not rings:
+        raise InputError(f"a board needs a polygon, but there is only {joined(sorted(others))}")
+    if others:
+        source.warn(f"only polygons are read; each {joined(sorted(others))} was ignored")
     if not rings:
         raise InputError("there is no polygon, or only empty ones")
     board = PolygonBoard(rings)

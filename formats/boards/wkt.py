@@ -24,8 +24,12 @@ _TABLE_ROW = re.compile(
 )
 _TOKEN = re.compile(r'[\s";]*+(\([^()A-DF-Za-df-z]*+\)|[A-Za-z]++|[^\s";]|\Z)')
 _EMPTY = re.compile(r"(?:[A-Z]++\s++){1,2}?EMPTY\b", re.IGNORECASE)
+_WITHOUT_AREA = ("POINT", "MULTIPOINT", "LINESTRING", "MULTILINESTRING")
+_FURTHER_NUMBERS = {"Z": 1, "M": 1, "ZM": 2}  # a height and a measure, after x and y
 _NUMBER = r"[-+]?+(?:[0-9]++\.?+[0-9]*+|\.[0-9]++)(?:[eE][-+]?+[0-9]++)?+"
-_CORNERS = re.compile(rf"(?:[(,]\s*+{_NUMBER}\s++{_NUMBER}\s*+(?=[,)]))*+")
+_CORNERS = {
+    size: re.compile(rf"(?:[(,]\s*+{_NUMBER}(?:\s++{_NUMBER}){{{size - 1}}}\s*+(?=[,)]))*+") for size in (2, 3, 4)
+}
 
 
 def recognises(source: Source) -> bool:
@@ -37,7 +41,8 @@ class _Parser:
 
     def __init__(self, text: str, position: int) -> None:
         self.polygons: list[list[list[Any]]] = []
-        self._text, self._end = text, position
+        self.ignored: set[str] = set()
+        self._text, self._end, self._corner_size = text, position, 2
         self._advance()
         while self._token:
             self._geometry(depth=0)
@@ -73,14 +78,22 @@ class _Parser:
         if empty := _EMPTY.match(self._text, self._start):
             self._end = empty.end()
             self._advance()
-        elif self._accept("POLYGON"):
+        elif self._accept_kind("POLYGON"):
             self._polygon()
-        elif self._accept("MULTIPOLYGON"):
+        elif self._accept_kind("MULTIPOLYGON"):
             self._list_of(self._polygon)
-        elif depth < MAX_NESTING and self._accept("GEOMETRYCOLLECTION"):
+        elif depth < MAX_NESTING and self._accept_kind("GEOMETRYCOLLECTION"):
             self._list_of(lambda: self._geometry(depth + 1))
+        elif depth and (kind := next(filter(self._accept_kind, _WITHOUT_AREA), None)):
+            if any(self._list_of(self._ring) if self._token == "(" else self._ring()):
+                self.ignored.add(kind)
         else:
             raise self._expected("POLYGON or MULTIPOLYGON")
+
+    def _accept_kind(self, kind: str) -> bool:
+        if found := self._accept(kind):
+            self._corner_size = 2 + _FURTHER_NUMBERS.get(next(filter(self._accept, _FURTHER_NUMBERS), ""), 0)
+        return found
 
     def _polygon(self) -> None:
         self.polygons.append([ring for ring in self._list_of(self._ring) if ring])
@@ -88,14 +101,15 @@ class _Parser:
     def _ring(self) -> list[Any]:
         if self._accept("EMPTY"):
             return []
-        valid = _CORNERS.match(self._text, self._start)
+        valid = _CORNERS[self._corner_size].match(self._text, self._start)
         end = valid.end() if valid else self._start
         if not self._token.startswith("(") or end != self._end - 1 or end == self._start:
             self._start = end if self._token.startswith("(") else self._start
-            raise self._expected("a ring (x y, x y, ...) with two numbers for each corner")
+            count = {2: "two", 3: "three", 4: "four"}[self._corner_size]
+            raise self._expected(f"a ring (x y, x y, ...) with {count} numbers for each corner")
         numbers = map(float, self._token[1:-1].replace(",", " ").split())
         whole = (int(number) if number.is_integer() else number for number in numbers)
-        ring = list(zip(whole, whole, strict=True))
+        ring = [corner[:2] for corner in zip(*[whole] * self._corner_size, strict=True)]
         self._advance()
         return ring
 
@@ -106,7 +120,8 @@ def read(source: Source) -> Board:
     start = found.start(1) if (found := _START.search(text)) else 0
     if ring := re.search(r"\(\s*+\(", text[:start]):  # a title is skipped, but not a misspelt polygon
         start = text.rfind("\n", 0, ring.start()) + 1
-    return board_from_polygons(_Parser(text, start).polygons, source)
+    parser = _Parser(text, start)
+    return board_from_polygons(parser.polygons, parser.ignored, source)
 
 
 def encode(board: Board) -> bytes:

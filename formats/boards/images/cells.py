@@ -9,16 +9,18 @@ from tiltdrain.formats.boards.images import doubts
 from tiltdrain.formats.boards.images.colours import pixels_with, values_in
 from tiltdrain.formats.boards.images.decoding import DEFAULT_THRESHOLD, Picture
 from tiltdrain.formats.boards.images.frames import Box
-from tiltdrain.formats.boards.images.grid import Grid, find_grid
+from tiltdrain.formats.boards.images.grid import MAX_PICTURE_PIXELS, Grid, find_grid
+from tiltdrain.formats.boards.images.specks import specks_in, without_specks
 from tiltdrain.formats.boards.images.thin_walls import walls_among
 from tiltdrain.formats.boards.marks import MarkedGrid, border_of, free_and_sinks, listed
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.tilt.board import Board, Mask
-from tiltdrain.tilt.errors import InputError, option
+from tiltdrain.tilt.errors import InputError, TooLargeError, option
 
 Rule = Callable[[Picture], Mask]
 
 _ALIKE = 32  # grey levels
+_LEAST_SPECKLED_PITCH = 6  # beside smaller cells, a speck may be a cell itself
 
 
 def board_from_picture(
@@ -43,7 +45,10 @@ def _free_and_sinks(picture: Picture, source: Source, is_free: Rule | None) -> t
     red = np.zeros(picture.grey.shape, np.bool_) if is_free else picture.red
 
     def usual_free(sinks: Mask) -> Mask:
-        return is_free(picture) if is_free else ((picture.grey >= _threshold(source)) ^ source.invert) | red
+        if is_free:
+            return is_free(picture)
+        is_mask = source.marks.sink_mark and source.threshold is None and picture.grey[~sinks].max(initial=0) == 1
+        return ((picture.grey >= (1 if is_mask else _threshold(source))) ^ source.invert) | red
 
     if not source.marks:
         return usual_free(red), red
@@ -104,12 +109,24 @@ def _blocks(free: Mask, marked: Mask, size: int, source: Source) -> tuple[Mask, 
     return (2 * counts > np.outer(heights, widths)) | sink, sink
 
 
+def _clear_grid(picture: Picture, source: Source) -> tuple[Grid, Picture]:
+    """The grid, and the picture in which it was found. That may have been cleaned."""
+    advice = f"crop it to the board, or give {option('cell_size')} as a number"
+    if picture.grey.size > MAX_PICTURE_PIXELS:
+        raise TooLargeError(f"a grid is sought in at most {MAX_PICTURE_PIXELS:,} image pixels; shrink it, {advice}")
+    grid = find_grid(picture)
+    if (grid is None or grid.mixed_share) and (specks := specks_in(picture.grey)).any():
+        cleaned = without_specks(picture, specks)
+        if (better := find_grid(cleaned)) and better.pitch >= _LEAST_SPECKLED_PITCH and not better.mixed_share:
+            source.warn(f"{np.count_nonzero(specks):,} specks of one image pixel are ignored")
+            return better, cleaned
+    if grid is None:
+        raise InputError(f"there is no clear grid in this picture; {advice}: 1 makes a cell of each image pixel")
+    return grid, picture
+
+
 def _board_on_found_grid(picture: Picture, source: Source, is_free: Rule | None) -> Board:
-    if (grid := find_grid(picture)) is None:
-        raise InputError(
-            f"there is no clear grid in this picture; crop it to the board, or give {option('cell_size')} as a number: "
-            "1 makes a cell of each image pixel"
-        )
+    grid, picture = _clear_grid(picture, source)
     free, sink = _cells_of(grid, source, is_free)
     is_plain = (
         np.abs(grid.ground.grey[grid.drawn][~sink[grid.drawn]] - np.median(grid.ground.grey[grid.drawn])) < _ALIKE

@@ -35,7 +35,7 @@ _MAGIC = re.compile(
     + rb"|P[1-6](?:\s|#[^\n\r]*+)++[0-9]+(?:\s|#[^\n\r]*+)++[0-9]",
     re.DOTALL,
 )
-_PHOTOMETRIC_TAG, _COMPRESSION_TAG = 262, 259
+_BITS_TAG, _COMPRESSION_TAG, _PHOTOMETRIC_TAG, _SAMPLE_FORMAT_TAG = 258, 259, 262, 339
 
 
 @dataclass(frozen=True)
@@ -110,7 +110,7 @@ def decoded(source: Source, *, on_paper: bool = True) -> Picture:
     assert image is not None
     white_is_zero = tags.get(_PHOTOMETRIC_TAG) == 0
     if image.mode == "F" or image.mode.startswith("I"):
-        return _from_numbers(np.asarray(image), white_is_zero, source)
+        return _from_numbers(_numbers_in(image, tags), white_is_zero, source)
     if image.mode == "L" and white_is_zero:  # Pillow has turned these round already
         return _from_numbers(255 - np.asarray(image), True, source, white=255)
     is_lossy = image.format in ("JPEG", "MPO") or tags.get(_COMPRESSION_TAG) in (6, 7)
@@ -152,7 +152,17 @@ def _opened(data: bytes) -> Image | None:
     require_size(*image.size, "the image")
     if image.mode == "LAB":
         raise InputError("the image is in Lab colours; save it as RGB or greyscale")
-    return image
+    is_swapped = data.startswith(b"MM") and image.mode in ("F", "I")  # Pillow swaps what libtiff has swapped already
+    return None if is_swapped and getattr(image, "tag_v2", {}).get(_COMPRESSION_TAG, 1) != 1 else image
+
+
+def _numbers_in(image: Image, tags: dict[int, Any]) -> NDArray[Any]:
+    """In the file's own type. Pillow holds all wide integers as signed ones of 32 bits."""
+    values = np.asarray(image)
+    if image.mode != "I" or _BITS_TAG not in tags:
+        return values
+    is_signed = np.ravel(tags.get(_SAMPLE_FORMAT_TAG, 1))[0] == 2
+    return values.astype(f"{'i' if is_signed else 'u'}{2 if np.ravel(tags[_BITS_TAG])[0] <= 16 else 4}")
 
 
 def _load(image: Image) -> None:
@@ -180,8 +190,12 @@ def _from_numbers(values: NDArray[Any], white_is_zero: bool, source: Source, whi
 
 
 def _as_levels(values: NDArray[Any], source: Source) -> Levels:
-    """The white of a mask is 1, whatever its depth; that of other images is 255 or 65535."""
+    """The white of a mask is 1 or the largest number of its type; that of other images is 255 or 65535."""
     lowest, highest = float(values.min()), float(values.max())
+    if values.dtype.kind in "iu" and highest == float(top := np.iinfo(values.dtype).max):
+        is_top: Mask = values == top
+        if (is_top | (values == 0)).all():
+            return is_top * np.uint8(255)
     if not 0 <= lowest <= highest <= 65535:
         if not source.marks.tell_walls:
             raise InputError(

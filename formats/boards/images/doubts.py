@@ -28,6 +28,8 @@ def warn_of_pixels(picture: Picture, free: Mask, sink: Mask, source: Source) -> 
     ]
     if is_by_default and source.cell_size in (None, 1) and not any(found):
         found.append(about_further_colours(picture, sink, free, least_share=0.02))
+    if is_by_default and not any(found):
+        found.append(about_missing_walls(picture, free, sink))
     if is_by_colour and source.cell_size is None and not source.invert and not any(found):
         found.append(about_border(free & ~sink))
     for doubt in filter(None, found):
@@ -80,6 +82,13 @@ def about_border(free: Mask) -> str | None:
         f"light is read as free, but it fills the border; if it is wall, give {option('invert', True)}. "
         f"If it is a margin, give {option('cell_size', 'auto')}, and if it is free, {option('cell_size', 1)}"
     )
+
+
+def about_missing_walls(picture: Picture, free: Mask, sink: Mask) -> str | None:
+    """The labels of a mask may lie too close together for the threshold to part them."""
+    if not free.all() or sink.all() or not 1 < len(values := values_in(picture, ~sink)) <= _FEW:
+        return None
+    return f"no cell is a wall, since {listed(values)} are all read as free; {option('wall')} names the walls"
 
 
 def unexplored_grey(picture: Picture) -> Mask:

@@ -39,6 +39,10 @@ class Steps(NamedTuple):
     def strongest(self) -> int:
         return int(max(self.across.max(), self.down.max()))
 
+    def grain(self) -> int:
+        """A step that the noise of a scan or a photo hardly reaches. Most steps lie within plain areas."""
+        return round(6 * float(np.median(self.across[:: len(self.across) // 100 + 1])))
+
 
 def boxes_to_try(grey: Levels, steps: Steps, least: int) -> Iterator[Box]:
     """Where the board may be, the likeliest first. Steps from `least` up are edges."""

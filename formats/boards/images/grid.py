@@ -17,6 +17,9 @@ from tiltdrain.tilt.board import Mask
 
 Ints: TypeAlias = NDArray[np.intp]
 
+MAX_PICTURE_PIXELS = 2**25
+MAX_FOUND_CELLS = 2**20  # each takes a kilobyte while it is sampled
+
 _STRONG = 0.3  # of the strongest step: no noise is as large
 _FAINT = 10  # grey levels, as of pale grid lines
 _SAMPLES = 5  # along each side of a cell
@@ -79,7 +82,7 @@ def find_grid(picture: Picture) -> Grid | None:
     if 5 * strongest <= np.ptp(picture.grey) or strongest <= NOISE * picture.is_lossy:  # shades, but no edges
         return None
     strong = max(round(_STRONG * strongest), 1)
-    faint = min(NOISE if picture.is_lossy else _FAINT, strong)
+    faint = min(max(NOISE if picture.is_lossy else _FAINT, steps.grain()), strong)
     all_edges = np.count_nonzero(steps.across >= strong) + np.count_nonzero(steps.down >= strong)
     spoilt: list[Grid] = []
     for box in boxes_to_try(picture.grey, steps, strong):
@@ -106,14 +109,17 @@ def find_grid(picture: Picture) -> Grid | None:
 
 def _as_blocks(grid: Grid, pairs: list[tuple[Lattice, Lattice]]) -> list[tuple[Lattice, Lattice]]:
     """Wide walls that fill whole cells of a finer grid are blocks between wide corridors, and no lines."""
+    inks = np.maximum.reduce([ink for side in grid.inks for ink in (side.dark, side.light)])
+    wall_width = float(np.median(inks[inks >= inks.max() / 2]))
     return [
         (x, y)
         for x, y in pairs
         for parts, least_pitch in ((3, 4.5), (4, 7.5), (5, 11.5))
         if x.pitch >= least_pitch
-        and abs(grid.x.lattice.pitch / x.pitch - parts) < 0.05
-        and abs(grid.y.lattice.pitch / y.pitch - parts) < 0.05
+        and abs(grid.x.lattice.pitch / x.pitch - parts) < 0.1
+        and abs(grid.y.lattice.pitch / y.pitch - parts) < 0.1
         and grid.line_width > 0.9 * x.pitch
+        and not 0 < wall_width < 0.95 * x.pitch - 0.3
         and x.reach + y.reach < 0.4 * x.pitch
     ]
 
@@ -132,7 +138,7 @@ def _cut(
 ) -> Grid | None:
     grey = picture.grey[box]
     x, y = Axis.of(across, grey.shape[1]), Axis.of(down, grey.shape[0])
-    if min(len(x.starts), len(y.starts)) < 2:
+    if min(len(x.starts), len(y.starts)) < 2 or len(x.starts) * len(y.starts) > MAX_FOUND_CELLS:
         return None
     upright, level = _side_edges(steps, least, x, y)
     if not upright.any() or not level.any():

@@ -1,5 +1,6 @@
 """A robot's occupancy map, as ROS saves it: a YAML file that names an image and says how to read it."""
 
+import os
 import re
 from collections.abc import Mapping
 from dataclasses import replace
@@ -14,7 +15,7 @@ from tiltdrain.formats.boards.images.decoding import Picture, decoded
 from tiltdrain.formats.boards.images.doubts import ROBOT_FREE, ROBOT_UNEXPLORED
 from tiltdrain.formats.boards.marks import number_in, proposed
 from tiltdrain.formats.boards.source import Source
-from tiltdrain.formats.text_input import naming
+from tiltdrain.formats.text_input import naming, path_beside, read_bytes
 from tiltdrain.tilt.board import Board, Mask
 from tiltdrain.tilt.errors import InputError, TooLargeError
 
@@ -79,12 +80,16 @@ def _image(name: str, source: Source) -> bytes:
     return source.read_beside(name)
 
 
-def image_named_in(source: Source) -> str | None:
-    """The entry of a robot's map. None for a file that is no such map."""
+def image_read_with(path: str | os.PathLike[str]) -> str | None:
+    """The path of the image that this file names, if it is a robot's map. A pipe is left unread."""
+    if os.fspath(path) == "-" or not os.path.isfile(path) or os.path.getsize(path) > MAX_YAML_BYTES:
+        return None
     try:
-        return (_word(_entries(source.text), "image", "") or None) if recognises(source) else None
+        source = Source(read_bytes(path), os.fspath(path))
+        name = _word(_entries(source.text), "image", "") if recognises(source) else ""
     except InputError:
         return None
+    return path_beside(path, name) if name and "\0" not in name else None
 
 
 def _entries(text: str) -> Mapping[str, Any]:
@@ -94,14 +99,21 @@ def _entries(text: str) -> Mapping[str, Any]:
         raise TooLargeError(f"the YAML file of a map is larger than the limit of {MAX_YAML_BYTES // 2**10} KiB")
     try:
         # This loader gives nothing but strings, lists and dicts, and merges none of them.
-        entries = yaml.load(text.replace("\t", " "), yaml.BaseLoader)
+        loader = yaml.BaseLoader(text.replace("\t", " "))
+        document = loader.get_single_node()
+        entries = document and loader.construct_document(document)
     except yaml.MarkedYAMLError as error:
         line = f"line {error.problem_mark.line + 1}: " if error.problem_mark else ""
         raise InputError(f"{line}not valid YAML: {error.problem}") from None
     except (yaml.YAMLError, RecursionError, ValueError, OverflowError):
         raise InputError("not valid YAML: it has a character that YAML forbids, or is nested too deeply") from None
-    if not isinstance(entries, dict):
+    if document is None or not isinstance(entries, dict):
         raise InputError("a robot's map has entries such as `image: map.pgm`, one on each line")
+    seen = set()
+    for key, _ in document.value:  # YAML's readers differ on which of two they take
+        if key.value in seen:
+            raise InputError(f"line {key.start_mark.line + 1}: {key.value:.40} stands twice")
+        seen.add(key.value)
     return entries
 
 

@@ -106,7 +106,7 @@ def _variables(data: bytes, order: str) -> Iterator[_Variable]:
     rest = memoryview(data)[_HEADER_BYTES:]
     for _ in range(MAX_VARIABLES):
         if not rest:
-            return
+            break
         size = 8 + struct.unpack_from(f"{order}2I", rest)[1]
         if size > len(rest):
             raise ValueError("it ends within a variable")
@@ -117,7 +117,8 @@ def _variables(data: bytes, order: str) -> Iterator[_Variable]:
             shape = tuple(np.frombuffer(next(parts)[1], f"{order}i4").tolist())
             if name := bytes(next(parts)[1]).decode("latin-1"):  # what has no name is MATLAB's own
                 yield _Variable(name, shape, kind in _NUMBER_CLASSES, element)
-    raise TooLargeError(f"the file has more variables than the limit of {MAX_VARIABLES:,}")
+    if rest:
+        raise TooLargeError(f"the file has more variables than the limit of {MAX_VARIABLES:,}")
 
 
 def _unpacked(element: memoryview, order: str, limit: int) -> memoryview:

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tiltdrain.formats.boards.source import MAX_LINES, Line, Source
+from tiltdrain.formats.boards.literals import rows_of_numbers
+from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.tilt.board import MAX_CELLS, require_size
-from tiltdrain.tilt.errors import InputError, TooLargeError, option
+from tiltdrain.tilt.errors import InputError, option
 
 _NUMBER = re.compile(r"[-+]?(?:[0-9]++[.,]?+[0-9]*+|\.[0-9]++)(?:e[-+]?[0-9]++)?|true|false", re.IGNORECASE)
 _STARTS_WITH_NUMBER = re.compile(r'(?:[\w "]*+[,;\t])?[\s,;"[]*(?:[-+]?[0-9]|true|false)', re.IGNORECASE)  # or a label
@@ -17,7 +18,6 @@ _MAYBE_THOUSANDS = re.compile(r"[-+]?[1-9][0-9]{0,2}[.,]000")
 # Not a row that starts with a spreadsheet's error, such as #N/A, or with a cell that is just #.
 _COMMENT = re.compile(r"\s*+#(?:#*+(?: |$)|(?!N/A|[A-Z/0]++[!?]|[,;]).*[^0-9]$)")
 _WORD = re.compile(r"[^\W\d_]{3}")
-_ARRAY_REPR = re.compile(r"\s*+(?:np\.|numpy\.)?array\((\[.*\])(?:,\s*+dtype=\w++)?\)\s*+", re.DOTALL)
 _MAX_HEADINGS = 50
 _WORDS = {"true": "1", "false": "0"}
 _LARGEST = 2**53  # beyond it, a float does not hold every whole number
@@ -93,30 +93,12 @@ def header_hint(rows: Sequence[Line]) -> str:
 
 def _content(source: Source) -> list[Line]:
     """Without comments and empty spreadsheet rows."""
-    lines = source.lines
-    if array := _ARRAY_REPR.fullmatch(source.text):
-        lines = _bracketed_rows("\n" * (lines[0].number - 1) + array[1])
-    elif lines[0].text.lstrip().startswith("[") and lines[-1].text.endswith("]"):
-        lines = _bracketed_rows(source.text)
+    lines = rows_of_numbers(source.text) or source.lines
     trimmed = (Line(number, text.rstrip(",;\t ")) for number, text in lines)
     content = [line for line in trimmed if line.text.strip(',;\t "') and not _COMMENT.match(line.text)]
     if not content:
         raise InputError("there is no row of numbers")
     return content
-
-
-def _bracketed_rows(text: str) -> list[Line]:
-    """The rows of a printed array or list of lists. Each may be wrapped over several lines."""
-    if text.count("]") > MAX_LINES:
-        raise TooLargeError(f"the array has more rows than the limit of {MAX_LINES:,}")
-    rows, number = [], 1
-    for index, part in enumerate(re.split(r"\[([^][]*+)\]", text)):
-        if index % 2:
-            rows.append(Line(number, " ".join(part.split())))
-        elif part.strip("[], \t\n"):
-            raise InputError(f"line {number}: {part.strip()!r:.40} stands outside the rows of the array")
-        number += part.count("\n")
-    return rows
 
 
 def _typical(lines: list[Line]) -> Line:

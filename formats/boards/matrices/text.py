@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from tiltdrain.formats.boards import marked_text
+from tiltdrain.formats.boards import literals, marked_text
 from tiltdrain.formats.boards.character_grids import as_lines, painted
 from tiltdrain.formats.boards.format import Format
 from tiltdrain.formats.boards.marks import number_in
@@ -17,21 +17,27 @@ from tiltdrain.tilt.errors import InputError, TooLargeError
 
 
 def recognises(source: Source) -> bool:
-    return number_tables.recognises(source.lines) and not is_formula(source)
+    return literals.is_of_numbers(source.text) or (number_tables.recognises(source.lines) and not is_formula(source))
 
 
 def read(source: Source) -> Board:
     """Rows that start with a digit may also be a grid of symbols, such as the 00.0 of an ice puzzle."""
     if any(number_in(value) is None for value in source.marks.values):
         return marked_text.read(source)
+    if source.marks and literals.rows_of_symbols(source.text):
+        return marked_text.read(source)
     try:
         values, rows = _table(source)
     except TooLargeError:
         raise
     except InputError as error:
+        if literals.is_of_numbers(source.text):
+            raise
         if source.marks and not number_tables.is_full_of_numbers(source.lines):
             return marked_text.read(source)
-        raise InputError(f"{error}{'' if source.marks else marked_text.advice(source, '01')}") from None
+        advice = "" if source.marks else marked_text.advice(source, "01")
+        is_grid = advice and len({len(line.text) for line in source.lines}) == 1 and " values, but " in str(error)
+        raise InputError(f"{'the rows are not made of 0 and 1' if is_grid else error}{advice}") from None
     if values.shape[1] == 1 and len({len(row.text.strip()) for row in rows}) == 1 and len(rows[0].text.strip()) > 1:
         if source.marks and all(len(value) == 1 for value in source.marks.values):
             return marked_text.read(source)

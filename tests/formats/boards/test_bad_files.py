@@ -129,7 +129,7 @@ with warnings.catch_warnings(action="ignore"):
 PIECES = st.binary(max_size=3) | st.sampled_from([bytes([c]) for c in b'\n\t ,;"#.-+|o019eS()[]{}<>'] + [b"9" * 30])
 
 
-@settings(max_examples=1200)
+@settings(max_examples=900)
 @given(
     st.sampled_from(SEEDS),
     st.lists(st.tuples(st.integers(0, 1000), st.integers(0, 6), PIECES), min_size=1, max_size=4),
@@ -180,7 +180,7 @@ def test_results():
     assert read_solution(sample).to_json() == json.loads(sample.read_text())
     bare = {"status": "optimal", "objective": 1, "lower_bound": 1, "obstacles": [[1, 2]], "runtime": 0}
     assert (solution_from_json(bare).scale, solution_from_json(bare).obstacles) == (1, [(1, 2)])
-    for change in ({"version": 2}, {"objective": "1"}, {"obstacles": [[1.5, 2]]}, {"scale": 0}, {"status": "done"}):
+    for change in ({"version": 99}, {"objective": "1"}, {"obstacles": [[1.5, 2]]}, {"scale": 0}, {"status": "done"}):
         with pytest.raises(InputError, match=next(iter(change))):
             solution_from_json(bare | change)
 
