@@ -14,7 +14,6 @@ import pytest
 
 import tiltdrain
 from tests.conftest import ROOT
-from tiltdrain.cli.dispatch import COMMANDS
 from tiltdrain.tilt.display import Displayable
 
 PAGE = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
@@ -90,10 +89,8 @@ def test_the_architecture_page_names_every_room():
 
 
 def test_no_room_is_crowded():
-    """In `cli` each command has a file of its name, and those do not count."""
-    commands = {Path("cli", f"{name}.py") for name in COMMANDS}
-    files = [path for path in SOURCE + files_in("tests") if path.name != "__init__.py" and path not in commands]
-    sizes = Counter(path.parent for path in files if path.parent != Path("tests/samples"))
+    sizes = Counter(path.parent for path in SOURCE + files_in("tests", "scripts"))
+    del sizes[Path("tests/samples")]
     assert not {room: size for room, size in sizes.items() if size > MOST_FILES}
 
 

@@ -7,7 +7,7 @@ import pydoc
 import pytest
 
 import tiltdrain
-from scripts.python_reference import PAGE, entries_of, members_of, own_constructor, reference, sections_of
+from scripts.tools.python_reference import PAGE, entries_of, members_of, own_constructor, reference, sections_of
 
 PUBLIC = {name: getattr(tiltdrain, name) for name in tiltdrain.__all__}
 FUNCTIONS = {name: value for name, value in PUBLIC.items() if inspect.isfunction(value)}
@@ -62,4 +62,4 @@ def test_help_shows_types_as_they_are_written(name):
 
 
 def test_the_reference_is_current():
-    assert PAGE.read_text(encoding="utf-8") == reference(), "run python scripts/python_reference.py"
+    assert PAGE.read_text(encoding="utf-8") == reference(), "run python scripts/tools/python_reference.py"

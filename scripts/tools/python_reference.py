@@ -10,13 +10,13 @@ from typing import Any
 
 import tiltdrain
 
-PAGE = Path(__file__).parent.parent / "docs" / "reference.md"
+PAGE = Path(__file__).parents[2] / "docs" / "reference.md"
 WIDTH = 120
 SECTIONS = ("Args", "Attributes", "Returns", "Raises", "Warns")
 INTRODUCTION = """# Python reference
 
-Every public name, as `help()` shows it. [Python](python.md) is the introduction. `python scripts/python_reference.py`
-writes this page from the docstrings, so change those and not the page."""
+Every public name, as `help()` shows it. [Python](python.md) is the introduction. This page is written from
+the docstrings by `python scripts/tools/python_reference.py`, so change those and not the page."""
 
 
 def sections_of(value: Any) -> dict[str, str]:

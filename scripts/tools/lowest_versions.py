@@ -8,7 +8,7 @@ EXTRAS = ("plot", "service", "cluster")
 
 
 def lowest_versions() -> list[str]:
-    project = tomllib.loads((Path(__file__).parent.parent / "pyproject.toml").read_text())["project"]
+    project = tomllib.loads((Path(__file__).parents[2] / "pyproject.toml").read_text())["project"]
     extras = [requirement for extra in EXTRAS for requirement in project["optional-dependencies"][extra]]
     pins = []
     for requirement in project["dependencies"] + extras:
