@@ -69,6 +69,7 @@ def run() -> None:
         if status == CRASHED:  # Python's own status would be 1, which here means "no"
             sys.excepthook(type(error), error, error.__traceback__)
     restore_signals()
+    exec("")  # after an interrupt inside an exec, even a caught one, `python -m` dies of SIGINT unless another follows
     if status == INTERRUPTED and received:
         status = 128 + received[0]  # as a shell reports that signal
     if any(thread.name.startswith("tiltdrain-search") for thread in threading.enumerate()):
