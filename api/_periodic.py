@@ -45,7 +45,7 @@ def keeping_saved(latest: Callable[[], State | None], save: Callable[[State], No
         nonlocal saved, seconds, has_warned
         if (state := latest()) is None or state == saved:
             return
-        started = time.monotonic()
+        started = time.thread_time()  # waiting for the disk or a busy core takes nothing from the search
         try:
             save(state)
             saved = state
@@ -54,7 +54,7 @@ def keeping_saved(latest: Callable[[], State | None], save: Callable[[State], No
                 cause = str(error) or OUT_OF_MEMORY
                 warnings.warn(f"the run goes on, but is not being saved: {cause}", TiltdrainWarning, stacklevel=1)
             has_warned = True
-        seconds = time.monotonic() - started
+        seconds = time.thread_time() - started
 
     def pauses() -> Iterator[float]:
         while True:

@@ -131,7 +131,7 @@ def solve(
         _constraints=constraints.keywords(),
     )
     if export is not None and backend == "auto":
-        backend = "maxsat_first"  # without clingo, whose bounds the exported cuts would not reach
+        backend = "maxsat_first"  # the exported cuts would not reach a bound of the oriented model
     run = Run(
         method,
         unknown,

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Callable, Iterator, Sequence
-from contextlib import contextmanager, nullcontext
+from contextlib import ExitStack, contextmanager
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -62,16 +63,18 @@ def save(result: Any, paths: Sequence[Path] | None) -> None:
 def saving_as_it_goes(paths: Sequence[Path] | None) -> Iterator[Callable[[Any], None]]:
     """Gives a function that takes the best result so far, which is then in the files within seconds.
 
-    Drawing is slow, so pictures wait for the end unless there is no other file. A pipe can be written only once.
+    Drawing is slow, so pictures wait for the end, but for one if there is no other file. A pipe is written only once.
     """
     files = [path for path in paths or () if not is_special(path)]
-    files = [path for path in files if path.suffix[1:].lower() not in PICTURE_FORMATS] or files
+    files = [path for path in files if path.suffix[1:].lower() not in PICTURE_FORMATS] or files[:1]
     latest: list[Any] = [None]
 
     def keep(result: Any) -> None:
         latest[0] = result
 
-    with keeping_saved(lambda: latest[0], lambda result: save(result, files)) if files else nullcontext():
+    with ExitStack() as savers:
+        for path in files:  # each at its own pace, so that a slow format does not hold up the others
+            savers.enter_context(keeping_saved(lambda: latest[0], partial(_save, path=path)))
         yield keep
 
 

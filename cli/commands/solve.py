@@ -57,7 +57,10 @@ def solve(
         Path | None, Writes(), typer.Option(metavar="FILE", help="Write the final model: .wcnf or .lp.")
     ] = None,
     seed: Seed = 0,
-    threads: Annotated[int | None, typer.Option(metavar="N", help="With 1, each run gives the same answer.")] = None,
+    threads: Annotated[
+        int | None,
+        typer.Option(metavar="N", help="The most threads; by default one for each core. With 1, runs are repeatable."),
+    ] = None,
     start: Annotated[
         str | None, typer.Option(metavar="RESULT", help="Begin from this result's obstacles, and end no worse.")
     ] = None,

@@ -3,12 +3,17 @@
 import os
 import subprocess
 import sys
+import threading
+from dataclasses import replace
 from pathlib import Path
 
 import pytest
 
 import tiltdrain
 from tests.conftest import ROOT
+from tests.support.job_helpers import eventually
+from tiltdrain import _periodic
+from tiltdrain.cli.saving import saving_as_it_goes
 
 
 @pytest.fixture(autouse=True)
@@ -130,3 +135,19 @@ def test_an_output_that_fails_costs_neither_the_others_nor_the_printed_answer(ru
     assert (outcome.status, outcome.json["objective"]) == (2, 1)
     assert "cannot write full.json" in outcome.err
     assert tiltdrain.check(tiltdrain.read("new.txt"))
+
+
+def test_a_slow_file_does_not_hold_up_the_saving_of_the_others(monkeypatch):
+    is_writing, may_finish = threading.Event(), threading.Event()
+    monkeypatch.setattr(_periodic, "SAVE_EVERY", 0.01)
+    monkeypatch.setattr(tiltdrain, "write", lambda *_, **__: (is_writing.set(), may_finish.wait()))
+    first = tiltdrain.solve(tiltdrain.parse("S."))
+    result = Path("saved.json")
+    with saving_as_it_goes([Path("slow.txt"), result]) as keep:
+        try:
+            keep(first)
+            eventually(is_writing.is_set)
+            keep(replace(first, runtime=99.0))
+            eventually(lambda: result.exists() and tiltdrain.read_solution(result).runtime == 99.0)
+        finally:
+            may_finish.set()
