@@ -170,3 +170,4 @@ def test_an_easy_solve_loads_only_what_it_runs(saves, tmp_path):
     loaded = modules_loaded_by("solve", "instances/notch.txt", "--json", *output)
     assert "tiltdrain.solver.engine" in loaded
     assert not loaded & {"pydantic", "pulp", "ortools", "clingo", "networkx", "tiltdrain._drawing"}
+    assert not loaded & {"highspy", "tiltdrain.solver.oriented.model"}  # nor does it compile that model's loops

@@ -156,3 +156,13 @@ def test_ctrl_c_gives_no_traceback(module):
 def test_a_crash_is_no_answer():
     done = run_with_fault_on_import("numpy", "1 / 0")
     assert done.returncode == 70 and "ZeroDivisionError" in done.stderr
+
+
+def test_an_interrupt_inside_an_exec_leaves_the_exit_status_alone(tmp_path):
+    """Each dataclass of a lazy import is made by one, and CPython remembers the interrupt even if it is caught."""
+    (tmp_path / "interrupted.py").write_text("""
+from tiltdrain.cli import dispatch, main
+dispatch.dispatch = lambda arguments: exec("raise KeyboardInterrupt")
+main.run()
+""")
+    assert subprocess.run([sys.executable, "-m", "interrupted"], cwd=tmp_path).returncode == 130
