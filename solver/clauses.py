@@ -80,6 +80,16 @@ class Cuts(NamedTuple):
     def select(self, kept: Mask) -> Cuts:
         return Cuts(self.clauses.select(kept), self.witnesses[kept])
 
+    def without_repeats(self) -> Cuts:
+        """Each literal once in a clause, and no clause that holds one with both signs."""
+        clauses, numbers = self.clauses, np.arange(self.clauses.size)
+        rows, pixels = np.repeat(numbers, clauses.lengths), clauses.pixels().astype(np.int64)
+        keys, firsts = np.unique(rows << 33 | pixels << 1 | (clauses.literals < 0), return_index=True)
+        is_first = np.zeros(len(rows), np.bool_)
+        is_first[firsts] = True
+        always_holds = np.isin(numbers, keys[1:][keys[1:] >> 1 == keys[:-1] >> 1] >> 33)
+        return Cuts(clauses.keep_literals(is_first), self.witnesses).select(~always_holds)
+
     def without_kept_out(self, graph: PixelGraph) -> Cuts:
         """A keep-out pixel holds no obstacle, so it satisfies no clause by one."""
         is_possible = (self.clauses.literals < 0) | (graph.cost[self.clauses.pixels()] < KEPT_OUT)

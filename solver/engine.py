@@ -253,4 +253,4 @@ class Engine:
         cells, (clauses, witnesses) = graph.cells, search.cuts
         link = None if top == MAIN else (int(cells[-1]), int(self._graph.cells[top]))
         cuts, best = Cuts(clauses.renamed(cells), cells[witnesses]), None if task.best is None else cells[task.best]
-        return PartProof(link, task.bound, cuts, search.cuts_suffice, graph, best, search.tree())
+        return PartProof(link, task.bound, cuts, search.cuts_suffice, graph, best, search.tree(), search.gated_cuts())

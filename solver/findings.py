@@ -12,16 +12,26 @@ if TYPE_CHECKING:
     from tiltdrain.solver.oriented.proof import TreeProof
 
 
+class GatedCuts(NamedTuple):
+    """Over the pixels of a part's graph. Variable `size + i` says that flow passes gate i to the right or down."""
+
+    gates: Ids  # each as 4 * pixel + direction, which is right or down
+    cuts: Cuts
+
+
 class PartProof(NamedTuple):
     """The cuts of one part. A leaf's literal, its top, stands for filling the pendant."""
 
     link: tuple[int, int] | None  # the pixel outside, and the pendant's top; None for the main part
     bound: int  # on the cost of draining the part and all that hangs on it; regions without a sink come on top
     cuts: Cuts
-    cuts_suffice: bool  # if not, clingo or the oriented model took part, and the cuts may fall short of the bound
+    cuts_suffice: (
+        bool  # if not, clingo, gates or the oriented model took part, and the cuts may fall short of the bound
+    )
     graph: PixelGraph  # the part as it was searched
     best: Ids | None  # its best solution
     tree: TreeProof | None = None  # of the oriented model, over the pixels of `graph`
+    gated: GatedCuts | None = None  # further cuts that the bound may rest on
 
 
 class Start(NamedTuple):

@@ -28,6 +28,13 @@ class Parameters:
     conflicts_per_clause: float = 10  # MaxSAT's budget for a block, before CP-SAT takes over
     follow_incumbent: bool = True
 
+    # Gates, in `auto`
+    use_gates: bool = True
+    gate_rounds: int = 3  # with plain cuts first, which settle most parts; and at least the following effort
+    gate_delay: int = 50_000
+    gate_detour: int = 100  # links around the smaller of the two faces beside a gate, at least
+    gate_spacing: int = 30  # pixels between two gates, at least
+
     # The oriented model
     use_oriented: bool = True  # in `auto`
     rounding_cuts: bool = True

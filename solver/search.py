@@ -14,6 +14,7 @@ from tiltdrain.solver.backends.registry import Backend
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, Stopped
+from tiltdrain.solver.findings import GatedCuts
 from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.improvement.heuristics import Lead
 from tiltdrain.solver.improvement.incumbent import Incumbent
@@ -48,6 +49,7 @@ class PartSearch:
         self._schedule: Schedule | None = Schedule(graph, rules, self.incumbent, self._context, self._hear_of_solution)
         self._master: Master | None = None
         self._tree: TreeProof | None = None
+        self._gated: GatedCuts | None = None
         self._rounds: Iterator[int] = iter(())
 
     @property
@@ -68,7 +70,7 @@ class PartSearch:
     def take_over(self, earlier: PartSearch) -> None:
         """Go on from a search of the same part at lower prices, which this one ends."""
         self.cuts, self.bound, self.cuts_suffice = earlier.cuts, earlier.bound, earlier.cuts_suffice
-        self._tree = earlier.tree()
+        self._tree, self._gated = earlier.tree(), earlier.gated_cuts()
         if earlier.incumbent.obstacles is not None:
             self.incumbent.offer(earlier.incumbent.obstacles)
 
@@ -92,6 +94,9 @@ class PartSearch:
         trees = [self._tree, None if master is None else master.proof()]
         return max(filter(None, trees), key=lambda tree: tree.bound, default=None)
 
+    def gated_cuts(self) -> GatedCuts | None:
+        return (None if self._master is None else self._master.gated_cuts()) or self._gated
+
     def _search(self, schedule: Schedule) -> Iterator[int]:
         """Yields the effort of each round."""
         separator = Separator(self.graph, self._context.parameters)
@@ -105,7 +110,7 @@ class PartSearch:
 
             placements = [self.proposal, *master.further_proposals()]
             for placement in placements:
-                master.add(self._separate(separator, placement).clauses)
+                master.add(self._separate(None if master.separates_itself else separator, placement).clauses)
             if self.is_closed:
                 return
 
@@ -118,19 +123,19 @@ class PartSearch:
                 self._raise_bound(self.graph.cost_of(answer))
                 if self.is_closed or self._takes(separator, answer):
                     return
-                self.proposal = self._near_incumbent(answer)
+                self.proposal = answer if master.separates_itself else self._near_incumbent(answer)
 
             effort = master.effort - effort_before + len(placements) * separation_effort(self.graph)
             schedule.follow(Lead(self.proposal, self.cuts.clauses, self.bound), effort)
 
             yield effort
 
-    def _separate(self, separator: Separator, placement: Ids) -> Cuts:
+    def _separate(self, separator: Separator | None, placement: Ids) -> Cuts:
         """A placement that violates no cut is a solution."""
-        cuts = shortest(separator.separate(placement), self._context.parameters)
+        cuts = Cuts.none() if separator is None else shortest(separator.separate(placement), self._context.parameters)
         for rule in self._rules:
             cuts = cuts.joined(rule.cuts(placement))
-        if not cuts.clauses.size:
+        if separator is not None and not cuts.clauses.size:
             self._takes(separator, placement)
         self.cuts = self.cuts.joined(cuts)
         return cuts
@@ -164,11 +169,12 @@ class PartSearch:
         if not self.is_closed or self._schedule is None:
             return
         self.abandon()
-        self._tree = self.tree()
+        self._tree, self._gated, master, best = self.tree(), self.gated_cuts(), self._master, self.incumbent.obstacles
         self._rounds, self._schedule, self._master = iter(()), None, None  # a board can have thousands of parts
-        best = self.incumbent.obstacles
-        if best is not None and (self.is_infeasible or not self.cuts.clauses.hold_for(best, len(self.graph.sink))):
-            raise AssertionError("a cut excludes a draining placement, which is a bug")
+        if best is not None:
+            is_kept = self.cuts.clauses.hold_for(best, len(self.graph.sink)) and (not master or master.is_kept_by(best))
+            if self.is_infeasible or not is_kept:
+                raise AssertionError("a cut excludes a draining placement, which is a bug")
         if self.bound > self.incumbent.cost:
             raise AssertionError("a part's bound is above its solution, which is a bug")
 

@@ -1,4 +1,4 @@
-"""The `auto` back end: cuts first, then the oriented model too, and from then on mostly whichever is gaining."""
+"""The `auto` back end: cuts first, then gates and the oriented model, and from then on mostly whichever is gaining."""
 
 from __future__ import annotations
 
@@ -7,11 +7,14 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import TYPE_CHECKING
 
+import numpy as np
+
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.backends.maxsat_first import MaxSatFirstMaster
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import OutOfEffort
+from tiltdrain.solver.findings import GatedCuts
 from tiltdrain.solver.separation.separator import separation_effort
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 
@@ -20,10 +23,11 @@ if TYPE_CHECKING:
 
 SETUP_EFFORT, SETUP_EFFORT_PER_JUNCTION = 150_000, 30  # what goes into cuts before the oriented model is tried
 THIN_DEGREE = 2.5  # a part is thin if its pixels have fewer links than this on average
-WIDE_DELAY = 20  # on other parts, the LP is that many times slower to pay
+WIDE_DELAY = 100  # on other parts, the LP is that many times slower to pay
 MAX_JUNCTIONS = 100_000  # about 1.5 GB
 TRIAL_ROUNDS = 3
 TRAILING_SHARE = 0.15  # of the leader's effort
+HOPELESS_GAP, HOPELESS_SHARE = 4, 0.015  # for one whose gap would still be so many times the leader's
 
 
 class _Arm:
@@ -45,12 +49,14 @@ class AutoMaster(Master):
         self._over_cuts = MaxSatFirstMaster(graph.cost, context)
         self._arms = [_Arm(self._over_cuts)]
         self._latest: Master = self._over_cuts
+        self._answer: Ids = np.empty(0, np.int32)
         self._clauses = Clauses.of([])
         degrees = (graph.neighbours != NONE).sum(axis=1)
         junctions = len(degrees) if context.minds_holes else int((degrees > 2).sum())
         delay = 1 if degrees.mean() < THIN_DEGREE else WIDE_DELAY
         self._oriented_from = SETUP_EFFORT + delay * SETUP_EFFORT_PER_JUNCTION * junctions
         self._may_orient = context.parameters.use_oriented and junctions <= MAX_JUNCTIONS
+        self._may_gate = context.parameters.use_gates
 
     def add(self, clauses: Clauses) -> None:
         self._clauses = self._clauses.joined(clauses)
@@ -58,6 +64,7 @@ class AutoMaster(Master):
             arm.master.add(clauses)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
+        self._open_gates_when_due(best)
         while True:
             with suppress(OutOfEffort):
                 return self._ask(self._choose(KEPT_OUT if best is None else self._graph.cost_of(best)), best, on_bound)
@@ -68,11 +75,36 @@ class AutoMaster(Master):
     def proof(self) -> TreeProof | None:
         return self._arms[-1].master.proof()
 
+    def gated_cuts(self) -> GatedCuts | None:
+        return self._arms[0].master.gated_cuts()
+
+    def is_kept_by(self, solution: Ids) -> bool:
+        return self._arms[0].master.is_kept_by(solution)
+
+    @property
+    def _names_hard_obstacles(self) -> bool:
+        """Cuts that name none converge well on their own."""
+        return bool((self._clauses.literals < 0).any())
+
+    def _open_gates_when_due(self, best: Ids | None) -> None:
+        cuts, parameters = self._arms[0], self._context.parameters
+        is_due = len(cuts.bounds) > parameters.gate_rounds and cuts.efforts[-1] >= parameters.gate_delay
+        if not (self._may_gate and is_due and self._names_hard_obstacles):
+            return
+        from tiltdrain.solver.backends.gated import GatedMaster
+        from tiltdrain.solver.separation.gates import find_gates
+
+        self._may_gate = False
+        if len(gates := find_gates(self._graph, parameters)):
+            cuts.master = gated = GatedMaster(self._graph, gates, self._context)
+            gated.add(self._clauses)
+            gated.begin_at(self._answer, best)
+            self._over_cuts = gated.over_cuts
+
     def _choose(self, target: int) -> _Arm:
         cuts = self._arms[0]
         if len(self._arms) == 1:
-            # Cuts that name no hard obstacle converge well on their own.
-            is_suited = self._may_orient and bool((self._clauses.literals < 0).any())
+            is_suited = self._may_orient and self._names_hard_obstacles
             self._over_cuts.allowance = self._oriented_from if is_suited else None
             if not is_suited or cuts.efforts[-1] < self._oriented_from:
                 return cuts
@@ -82,19 +114,18 @@ class AutoMaster(Master):
             self._arms[1].master.add(self._clauses)
         if len(self._arms[1].bounds) <= TRIAL_ROUNDS:
             return self._arms[1]
-        self._over_cuts.allowance = self.effort
         leader, other = sorted(
             self._arms, key=lambda arm: (-min(arm.forecast, target), -arm.bounds[-1], arm.efforts[-1])
         )
-        if other is cuts:
-            self._over_cuts.allowance = int(TRAILING_SHARE * self.effort)
-        is_hopeless = target - other.forecast > 4 * (target - leader.bounds[-1] + 1)
-        share = TRAILING_SHARE / 10 if is_hopeless else TRAILING_SHARE
+        self._over_cuts.allowance = int(self.effort * (TRAILING_SHARE if other is cuts else 1))
+        is_hopeless = target - other.forecast > HOPELESS_GAP * (target - leader.bounds[-1] + 1)
+        share = HOPELESS_SHARE if is_hopeless else TRAILING_SHARE
         return other if other.efforts[-1] < share * leader.efforts[-1] else leader
 
     def _ask(self, arm: _Arm, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
         master, bound, before = arm.master, arm.bounds[-1], arm.master.effort
-        self._latest, self.is_exact, self.cuts_suffice = master, master.is_exact, master.cuts_suffice
+        self._latest, self.is_exact = master, master.is_exact
+        self.cuts_suffice, self.separates_itself = master.cuts_suffice, master.separates_itself
 
         def hear(proven: int) -> None:
             nonlocal bound
@@ -104,7 +135,7 @@ class AutoMaster(Master):
         try:
             answer = master.solve(best, hear)
             if answer is not None and master.is_exact:
-                bound = max(bound, self._graph.cost_of(answer))
+                self._answer, bound = answer, max(bound, self._graph.cost_of(answer))
             return answer
         finally:
             self.effort += master.effort - before

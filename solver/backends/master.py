@@ -13,6 +13,7 @@ from tiltdrain.solver.blocks import block_of_each_pixel
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
+from tiltdrain.solver.findings import GatedCuts
 from tiltdrain.tilt.pixel_graph import Costs, Ids
 
 if TYPE_CHECKING:
@@ -29,6 +30,7 @@ CLAUSES_WORTH_A_THREAD = 200
 class Master(ABC):
     cuts_suffice = True  # whether each bound that it gave follows from its clauses alone
     is_exact = True  # whether its latest answer is a cheapest solution of all clauses, so that its cost is a bound
+    separates_itself = False  # whether it finds the cuts against its latest answer, shape rules aside
     effort = 0
 
     @abstractmethod
@@ -49,23 +51,30 @@ class Master(ABC):
         """What its best bound rests on, if it has kept that."""
         return None
 
+    def gated_cuts(self) -> GatedCuts | None:
+        return None
+
+    def is_kept_by(self, solution: Ids) -> bool:
+        """Whether a solution satisfies the cuts that it found itself, as each must."""
+        return True
+
 
 class PresolvedMaster(Master):
     """Shrinks the clauses, and hands each independent block of what is left to a solver that starts afresh."""
 
     def __init__(self, minimise: Minimiser, cost: Costs, context: SearchContext) -> None:
         self._minimise, self._cost, self._context = minimise, cost, context
-        self._clauses = Clauses.of([])
+        self.clauses = Clauses.of([])
         self._solved: dict[bytes, Ids | None] = {}
 
     def add(self, clauses: Clauses) -> None:
-        self._clauses = self._clauses.joined(clauses)
+        self.clauses = self.clauses.joined(clauses)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        self.effort += len(self._clauses.literals) // LITERALS_PER_EFFORT
-        kernel: Kernel | None = Kernel(np.empty(0, np.int32), self._clauses)
+        self.effort += len(self.clauses.literals) // LITERALS_PER_EFFORT
+        kernel: Kernel | None = Kernel(np.empty(0, np.int32), self.clauses)
         if self._context.parameters.presolve:
-            kernel = presolve(self._clauses, self._cost, best)
+            kernel = presolve(self.clauses, self._cost, best)
         if kernel is None:
             return None
         clauses, pixels = renumbered(kernel.clauses, len(self._cost))

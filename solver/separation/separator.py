@@ -43,6 +43,7 @@ from tiltdrain.tilt.pixel_graph import NONE, Ids, PixelGraph
 
 SOFTENING_GROWTH = 3  # the factor by which soft obstacles may enlarge a closed set
 ROUND_EFFORT, PIXELS_PER_EFFORT = 1000, 2
+NO_BARRIERS: Ids = np.empty(0, np.int32)
 
 
 def separation_effort(graph: PixelGraph) -> int:
@@ -58,19 +59,22 @@ class Separator:
         self._states = np.empty(2 * size, np.int32)
         self._scratch = empty_scratch(size)
 
-    def separate(self, obstacles: Ids) -> Cuts:
-        """Cuts that these obstacles violate."""
+    def separate(self, obstacles: Ids, barriers: Ids = NO_BARRIERS) -> Cuts:
+        """Cuts that these obstacles violate. The `barriers` among them stand on sinks, and stay hard."""
         self.placement.load(obstacles)
         scratch, parameters = self._scratch, self._parameters
         scratch.counts[CUTS] = 0
         seeds = self._states[: _list_traps(self.placement, self._states)].copy()
         _forward_cuts(self.placement, scratch, seeds, parameters.forward_depth, parameters.reach)
+        scratch.was_hard[barriers] = True
         if len(seeds) > 1:
             _back_cuts(self.placement, scratch, seeds, self._states, parameters.basin_depth, True)
-        if scratch.was_hard[obstacles].any():
+        if scratch.was_hard[obstacles].sum() > len(barriers):
             _back_cuts(self.placement, scratch, seeds, self._states, parameters.hard_back_depth, False)
             scratch.was_hard[obstacles] = False
+            scratch.was_hard[barriers] = True
         _back_cuts(self.placement, scratch, seeds, self._states, parameters.back_depth, False)
+        scratch.was_hard[barriers] = False
         ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
         is_first = np.zeros(len(ends) - 1, np.bool_)
         is_first[np.unique(hashes[1:], return_index=True)[1]] = True
