@@ -1,4 +1,4 @@
-"""Checks a certificate. See docs/certificates.md for the argument."""
+"""Checks a certificate. See docs/certificate-format.md for the argument."""
 
 from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method
 from tiltdrain.solver.checker.cuts import CutRules

@@ -1,4 +1,4 @@
-"""The variables and rows of the oriented model, derived from one part. docs/certificates.md has the argument.
+"""The variables and rows of the oriented model, derived from one part. docs/certificate-format.md has the argument.
 
 Junctions are numbered in reading order. A state is 2 * junction + axis, and a port is 2 * state + side.
 Each variable belongs to such a place, and has the number 6 * place + kind.

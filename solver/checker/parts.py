@@ -1,4 +1,4 @@
-"""The checker's own split of a board at its bridges. See docs/certificates.md for why the bounds add up."""
+"""The checker's own split of a board at its bridges. See docs/certificate-format.md for why the bounds add up."""
 
 from collections.abc import Callable, Container
 from functools import cached_property

@@ -18,7 +18,7 @@ class PartRows:
     """The rows that hold on one part, and the `price` of each of their variables."""
 
     def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool, variables: Variables) -> None:
-        self._oriented, self.price = None, parts.price
+        self._oriented, self.price, self._entries = None, parts.price, 0
         if variables != "pixels":
             if not terms.full_tilt:
                 raise Rejected("the oriented model is for full tilts, but the model given is another")
@@ -30,7 +30,6 @@ class PartRows:
     def derive(self, name: str, records: Sequence[Record], seconds_left: SecondsLeft) -> Rows:
         """That a `Cut` holds is for `CutRules` to say."""
         rows: list[Rows] = []
-        entries = 0
         for record in records:
             if seconds_left() <= 0:
                 raise OutOfTime
@@ -45,7 +44,7 @@ class PartRows:
                 rows.append(self._oriented.fixed_rows(record))
             else:
                 rows.append(self._oriented.directed_row(record))
-            entries = _within_limit(entries + len(rows[-1].variables))
+            self._entries = _within_limit(self._entries + len(rows[-1].variables))
         return joined(rows)
 
 
@@ -77,5 +76,5 @@ def rounded(rows: Rows, roundings: Sequence[Rounding], seconds_left: SecondsLeft
 
 def _within_limit(entries: int) -> int:
     if entries > MAX_LITERALS:
-        raise Rejected(f"the rows of a block have more entries than the limit of {MAX_LITERALS:,}")
+        raise Rejected(f"the rows of a part have more entries than the limit of {MAX_LITERALS:,}")
     return entries

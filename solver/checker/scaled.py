@@ -71,6 +71,8 @@ def _kept(data: Mapping[str, Any], key: str, lengths: Numbers) -> Numbers:
 def _confirm(claim: Claim, folded: Folded, seconds_left: SecondsLeft) -> None:
     if claim.top is not None or claim.method == "reachability":
         raise Rejected("neither pendants nor reachability carry over from a folded board")
+    if claim.variables != "pixels" or len(claim.cuts) < sum(len(block.records) for block in claim.blocks):
+        raise Rejected("a folded board has no rows but cuts")
     if claim.bound == 0:
         return
     rules = ClassRules(folded)
