@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from tiltdrain.formats.boards.character_grids import board_from_masks
 from tiltdrain.formats.boards.literals import rows_of_symbols
-from tiltdrain.formats.boards.marks import MarkedGrid, border_of, free_and_sinks, listed, proposal
+from tiltdrain.formats.boards.marks import MAX_MARKS, MarkedGrid, border_of, free_and_sinks, listed, proposal
 from tiltdrain.formats.boards.source import Line, Source
 from tiltdrain.tilt.board import MAX_CELLS, Board, Mask, require_size
 from tiltdrain.tilt.errors import InputError, option
@@ -59,7 +59,9 @@ def read(source: Source) -> Board:
             raise rows[int(rest.any(axis=1).argmax())].error(f"a board has no {others}. {_proposal(symbols)}")
         return np.asarray(free)
 
-    grid = MarkedGrid(symbols.cells_with, symbols.values_in, usual_free, symbols.cells_with("S"))
+    folded = {mark.casefold() for mark in source.marks.values}
+    slips = [name for name in symbols.names if name not in source.marks.values and name.casefold() in folded]
+    grid = MarkedGrid(symbols.cells_with, symbols.values_in, usual_free, symbols.cells_with("S"), slips[:MAX_MARKS])
     free, sink = free_and_sinks(grid, source.marks, source.warn)
     return board_from_masks(free & ~_outside_a_sokoban_level(symbols), sink=sink)
 

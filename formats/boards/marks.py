@@ -54,12 +54,14 @@ class MarkedGrid:
         values_in: the values of some cells as they would be typed, the most frequent first.
         usual_free: the format's own rule, which is told the cells that are sinks anyway.
         usual_sinks: the cells that the format itself takes for sinks.
+        suspects: values that may be slips or gaps in the data, and so should not become free unnoticed.
     """
 
     cells_with: Callable[[str], Mask]
     values_in: Callable[[Mask], list[str]]
     usual_free: Callable[[Mask], Mask]
     usual_sinks: Mask
+    suspects: Sequence[str] = ()
 
 
 def free_and_sinks(grid: MarkedGrid, marks: Marks, warn: Callable[[str], None]) -> tuple[Mask, Mask]:
@@ -86,6 +88,8 @@ def free_and_sinks(grid: MarkedGrid, marks: Marks, warn: Callable[[str], None]) 
     if not marks.tell_walls:
         return grid.usual_free(sink) | sink, sink
     if not marks.free:
+        if odd := [value for value in grid.suspects if (grid.cells_with(value) & ~wall & ~sink).any()]:
+            warn(f"cells with {listed(odd)} are read as free; name them with {option('wall')} or {option('free')}")
         return ~wall, sink | unnamed_sinks
     if marks.wall and (rest := ~(free | wall | sink)).any():
         y, x = divmod(int(rest.argmax()), rest.shape[1])

@@ -38,9 +38,8 @@ def board_from_matrix(values: NDArray[Any], source: Source, rows: Sequence[Line]
             raise InputError(f"the cells of a matrix are numbers, so none can be {value!r:.40}")
         return cells_equal(values, number)
 
-    grid = MarkedGrid(
-        cells_with, lambda cells: by_frequency(values[cells]), usual_free, np.zeros(values.shape, np.bool_)
-    )
+    no_sinks, gaps = np.zeros(values.shape, np.bool_), ("nan", "inf", "-inf") if values.dtype.kind == "f" else ()
+    grid = MarkedGrid(cells_with, lambda cells: by_frequency(values[cells]), usual_free, no_sinks, gaps)
     free, sink = free_and_sinks(grid, source.marks, source.warn)
     return board_from_masks(free, sink=sink)
 

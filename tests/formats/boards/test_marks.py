@@ -146,6 +146,13 @@ def test_refusals(content, options, cause):
         parse(content, **options)
 
 
+def test_a_gap_in_the_data_or_a_slip_of_the_shift_key_is_not_free_unnoticed():
+    for text, wall, odd in (("1,NaN,0", 1, "nan"), ("Ww.", "W", "'w'")):
+        with pytest.warns(TiltdrainWarning, match=f"cells with {odd} are read as free"):
+            assert parse(text, wall=wall) == board_of("#..")
+        assert parse(text, wall=[wall, odd.strip("'")]) == board_of("##.")
+
+
 def test_a_mark_that_does_nothing_and_a_sink_that_is_lost_are_said():
     with pytest.warns(TiltdrainWarning, match="no cell has the value given as sink_mark"):
         assert parse("#..", wall="#", sink_mark="G") == board_of("#..")
