@@ -152,9 +152,8 @@ class Cluster:
         return Update(news.progress, None)
 
     def _outcome_of(self, future: Any, workers: set[str], report: Report) -> Outcome:
-        outcome: Outcome
         try:
-            last, outcome = future.result()
+            answer: tuple[Update | None, Outcome] = future.result()
         except (KilledWorker, CancelledError, OSError):
             raise
         except Exception:  # another worker may have taken an accepted one's address since the last look
@@ -162,6 +161,7 @@ class Cluster:
             if workers.isdisjoint(self._refused):
                 raise
             return Outcome("cancelled")
+        last, outcome = answer
         ours = environment()["versions"]["code"]
         if outcome.details.get("environment", {}).get("versions", {}).get("code", ours) != ours:
             return Outcome("failed", failure="crash", error="tiltdrain was replaced under a running Dask worker")

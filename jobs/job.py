@@ -54,8 +54,8 @@ class Job:
     """A job as the store knows it, without its input.
 
     `progress` has `lower_bound`, `objective` and `elapsed`. `details` has, as far as the job got, `warnings`,
-    `seconds`, `peak_memory_mb` and `environment`, and the `signal` that ended it, if one did. `revision` grows with
-    every change. Times are Unix times.
+    `seconds`, `cpu_seconds` (with its child processes), `peak_memory_mb` and `environment`, and the `signal` that
+    ended it, if one did. `revision` grows with every change. Times are Unix times.
     """
 
     id: str

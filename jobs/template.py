@@ -122,9 +122,11 @@ def _run(spec: JobSpec, reporter: _Reporter) -> Outcome:
     with warnings.catch_warnings(record=True, action="always") as caught:
         outcome = _attempt(spec, control)
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    times = os.times()
     details = {
         "warnings": list(dict.fromkeys(str(w.message) for w in caught if issubclass(w.category, TiltdrainWarning))),
         "seconds": time.monotonic() - started,
+        "cpu_seconds": time.process_time() + times.children_user + times.children_system,  # a fork starts at 0
         "peak_memory_mb": round(peak / MB, 1),
         "environment": environment(),
     }

@@ -44,8 +44,8 @@ def as_text(data: bytes) -> str:
 
 def _read(spec: JobSpec, _: Control) -> Json:
     """By `parse`, which opens no file: `read` would follow a ROS map's entry to a path on this machine."""
-    image = {"image": base64.b64decode(spec.input["image"])} if "image" in spec.input else {}
-    board = tiltdrain.parse(base64.b64decode(spec.input["data"]), name=spec.input["name"], **image, **spec.options)
+    image = base64.b64decode(spec.input["image"]) if "image" in spec.input else None
+    board = tiltdrain.parse(base64.b64decode(spec.input["data"]), name=spec.input["name"], image=image, **spec.options)
     if spec.input.get("as_rows"):
         return _rows(board)
     if not isinstance(board, PolygonBoard):
@@ -70,7 +70,8 @@ def _read_formula(spec: JobSpec, _: Control) -> Json:
 
 
 def _read_result(spec: JobSpec, _: Control) -> Json:
-    board, result = tiltdrain.parse(spec.input["board"], name="board"), spec.input["result"]
+    board = tiltdrain.parse(spec.input["board"], name="board")
+    result: Json = spec.input["result"]
     if "drainable" in result or "fillable" in result:
         return result
     if "sinks" in result and "obstacles" not in result:

@@ -69,8 +69,8 @@ def summary_of(job: Job) -> JobSummary:
 
 def request_of(job: Job, spec: JobSpec) -> Json:
     """The reverse of the intake, but for a start's certificate, which no request can hold."""
-    given = {key: spec.input[key] for key in ("board", "cnf", "solution") if key in spec.input}
-    labels = {key: job.label[key] for key in ("name", "formula_job") if key in job.label}
+    given: Json = {key: spec.input[key] for key in ("board", "cnf", "solution") if key in spec.input}
+    labels: Json = {key: job.label[key] for key in ("name", "formula_job") if key in job.label}
     start = {"start": spec.input["start"]} if "start" in spec.input else {}
     return {"task": job.task, **labels, **given, "options": {"time_limit": spec.time_limit, **spec.options, **start}}
 

@@ -48,6 +48,7 @@ def test_each_job_has_its_own_process_and_they_run_in_order(runner, store):
     assert [job.result["name"] for job in sorted(jobs, key=lambda job: job.started)] == list(range(5))
     assert len({job.result["pid"] for job in jobs}) == 5
     assert jobs[0].details["environment"]["versions"]["python"] == sys.version.split()[0]
+    assert all(0 < job.details["cpu_seconds"] < job.finished - job.started for job in jobs)  # not the warming up
 
 
 def test_a_job_gives_way_to_the_program_that_started_it(runner, store):

@@ -85,7 +85,8 @@ def clipped(strokes: Rows, width: int, height: int) -> Rows:
     crossings = np.stack([-start / slope, ((width, height) - start) / slope])
     enters = crossings.min(axis=0).max(axis=1, initial=0, keepdims=True)
     leaves = crossings.max(axis=0).min(axis=1, initial=1, keepdims=True)
-    return np.hstack([start + enters * along, start + leaves * along])[(enters < leaves).ravel()]
+    inside: Rows = np.hstack([start + enters * along, start + leaves * along])[(enters < leaves).ravel()]
+    return inside
 
 
 def inside(upright: Rows, width: int, height: int) -> Mask:
