@@ -22,6 +22,7 @@ class Parameters:
     reach: int = 500  # states by which softening or nesting may grow a small set
     short_cut: int = 300  # literals; such a cut is always kept
     long_cut_factor: int = 4  # a longer one is dropped past this multiple of its round's median
+    few_cuts: int = 8  # a round with no more keeps them all: the long one may be all that the bound lacks
 
     # The master over cuts
     presolve: bool = True

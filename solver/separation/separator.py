@@ -83,9 +83,10 @@ class Separator:
 
 def shortest(cuts: Cuts, parameters: Parameters | None = None) -> Cuts:
     """Very long cuts slow the master down, and the pixels chosen for short ones mostly satisfy them anyway."""
-    if not cuts.clauses.size:
+    parameters = parameters or Parameters()
+    if cuts.clauses.size <= parameters.few_cuts:
         return cuts
-    parameters, median = parameters or Parameters(), np.sort(cuts.clauses.lengths)[(cuts.clauses.size - 1) // 2]
+    median = np.sort(cuts.clauses.lengths)[(cuts.clauses.size - 1) // 2]
     return cuts.select(cuts.clauses.lengths <= max(parameters.short_cut, parameters.long_cut_factor * median))
 
 
