@@ -66,7 +66,7 @@ class MachineCodeCache(caching.NullCache):
         if folder is None:
             unsaved.append("no cache folder is writable")
             return
-        key, code = _key(sig, cres.codegen), serialize.dumps(cres._reduce())  # type: ignore[no-untyped-call]
+        key, code = _key(sig, cres.codegen), serialize.dumps(cres._reduce())
         files = self._files(folder)
         try:
             try:
@@ -98,14 +98,14 @@ class MachineCodeCache(caching.NullCache):
 
     def _files(self, folder: Path) -> Any:
         name = f"{Path(inspect.getfile(self._function)).stem}.{self._function.__name__}.{sys.implementation.cache_tag}"
-        return caching.IndexDataCacheFile(str(folder), name, self._stamp)  # type: ignore[no-untyped-call]
+        return caching.IndexDataCacheFile(str(folder), name, self._stamp)
 
     def _folders(self) -> list[Path]:
         """In the order of preference. The first that can be written is also the last that is read."""
         source = Path(inspect.getfile(self._function)).absolute().parent
         own = f"{source.name}_{hashlib.sha256(os.fsencode(source)).hexdigest()[:16]}"  # installations stay apart
         chosen = getattr(config, "CACHE_DIR", "")
-        users = AppDirs(appname="numba", appauthor=False).user_cache_dir  # type: ignore[no-untyped-call]
+        users = AppDirs(appname="numba", appauthor=False).user_cache_dir
         return [*([Path(chosen, own)] if chosen else []), source / "__pycache__", Path(users, own)]
 
 

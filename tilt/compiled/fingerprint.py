@@ -9,10 +9,10 @@ import enum
 import functools
 import hashlib
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from types import CodeType, FunctionType, ModuleType
-from typing import Any
+from typing import Any, cast
 
 import llvmlite
 import numba
@@ -32,14 +32,14 @@ def spell_types(argument: Any) -> str:
     """Numba's own name for a named tuple leaves out the fields, whose order is part of the machine code."""
     if isinstance(argument, tuple | types.BaseTuple):
         kind = getattr(argument, "instance_class", tuple)
-        members = ", ".join(map(spell_types, argument))
+        members = ", ".join(map(spell_types, cast(Iterable[Any], argument)))
         return f"{kind.__module__}.{kind.__qualname__}{getattr(kind, '_fields', '')}({members})"
     return str(argument)
 
 
 def _describe(value: Any, seen: set[FunctionType]) -> Iterator[str]:
     if isinstance(value, Dispatcher):
-        yield repr((sorted(value.targetoptions.items()), sorted(value.locals.items())))  # type: ignore[attr-defined]
+        yield repr((sorted(value.targetoptions.items()), sorted(value.locals.items())))
         yield from _describe(value.py_func, seen)
     elif isinstance(value, np.ndarray):
         yield f"{value.dtype} {value.shape} {hashlib.sha256(value.tobytes()).hexdigest()}"
