@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from contextlib import nullcontext
 from typing import TYPE_CHECKING
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tiltdrain._starting import (
@@ -37,6 +38,8 @@ from tiltdrain.tilt.results import Progress, Solution
 
 if TYPE_CHECKING:
     from tiltdrain._proof_files import ProofFiles
+
+NUMBER = (int, float, np.integer, np.floating)
 
 
 def solve(
@@ -136,8 +139,8 @@ def solve(
         method,
         unknown,
         backend,
-        seed,
-        threads or usable_cores(),
+        int(seed),
+        int(threads or usable_cores()),
         trace=trace_file.trace if trace_file else None,
         memory_limit=memory_limit,
     )
@@ -186,7 +189,7 @@ def _pixel_method(
 
 
 def require_time_limit(time_limit: float | None) -> None:
-    if time_limit is not None and (not isinstance(time_limit, int | float) or math.isnan(time_limit) or time_limit < 0):
+    if time_limit is not None and (not isinstance(time_limit, NUMBER) or math.isnan(time_limit) or time_limit < 0):
         raise InputError(
             f"the time limit ({option('time_limit')}) must be a number of seconds, 0 or more, not {time_limit!r}"
         )
@@ -194,11 +197,11 @@ def require_time_limit(time_limit: float | None) -> None:
 
 def _require_settings(time_limit: float | None, memory_limit: float | None, seed: int, threads: int | None) -> None:
     require_time_limit(time_limit)
-    if memory_limit is not None and not (isinstance(memory_limit, int | float) and memory_limit > 0):
+    if memory_limit is not None and not (isinstance(memory_limit, NUMBER) and memory_limit > 0):
         raise InputError(
             f"the memory limit ({option('memory_limit')}) must be a number of megabytes above 0, not {memory_limit!r}"
         )
-    if not isinstance(seed, int) or seed < 0:
+    if not isinstance(seed, int | np.integer) or seed < 0:
         raise InputError(f"{option('seed')} must be a whole number, 0 or more, not {seed!r}")
-    if threads is not None and (not isinstance(threads, int) or threads < 1):
+    if threads is not None and (not isinstance(threads, int | np.integer) or threads < 1):
         raise InputError(f"{option('threads')} must be a whole number, 1 or more, not {threads!r}")

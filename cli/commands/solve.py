@@ -25,6 +25,7 @@ from tiltdrain.cli.signals import stop_on_signals
 from tiltdrain.solver.backends.registry import BACKENDS
 from tiltdrain.solver.constraints import UNCONSTRAINED, Constraints
 from tiltdrain.tilt.board import Board, require_size
+from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress, Solution, obstacle_count
 
 # A run that goes on from an earlier one may write its result and its certificate over that one's.
@@ -82,6 +83,8 @@ def solve(
     Example: tiltdrain solve board.txt --time-limit 60 -o result.json
     """
     require_savable(output)
+    if str(certificate) == "-":
+        raise InputError("--certificate needs the name of a file, as standard output has the result")
     for path in filter(is_saved_as_board, output or ()):
         require_size(board.width * max(scale, 1), board.height * max(scale, 1), f"the board for {path}")
     with stop_on_signals() as stop:

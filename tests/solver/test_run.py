@@ -9,6 +9,7 @@ import warnings
 from dataclasses import replace
 from pathlib import Path
 
+import numpy as np
 import psutil
 import pytest
 
@@ -267,6 +268,7 @@ def test_a_certificate_for_another_board_gives_no_false_bound(tmp_path):
         (["--start", "maze.txt"], "not valid JSON"),
         (["--start-certificate", "maze.txt"], "not valid JSON"),
         (["--scale", "1000", "-o", "solved.txt"], "the board for solved.txt is 31000"),
+        (["--certificate", "-"], "needs the name of a file"),
         (["--trace", "trace.xlsx"], ".csv"),
         (["--memory-limit", "0"], "--memory-limit"),
     ],
@@ -274,3 +276,11 @@ def test_a_certificate_for_another_board_gives_no_false_bound(tmp_path):
 def test_bad_options_get_one_message(run, maze_file, flags, cause):
     status, out, err = run("solve", maze_file, *flags)
     assert (status, out, err.count("\n"), cause in err) == (2, "", 1, True)
+
+
+def test_settings_may_be_numbers_of_numpy():
+    board = tiltdrain.generate("maze", 11)
+    given = {"seed": np.int64(3), "threads": np.int32(1), "time_limit": np.int64(60), "memory_limit": np.float32(1e6)}
+    result = tiltdrain.solve(board, **given)
+    assert result.obstacles == tiltdrain.solve(board, seed=3, threads=1).obstacles
+    assert json.loads(json.dumps(result.to_json()))["provenance"]["seed"] == 3
