@@ -14,7 +14,7 @@ import tiltdrain
 from tiltdrain.formats.pictures.content import Content, Label, content_of
 from tiltdrain.formats.pictures.view import has_view
 from tiltdrain.reductions.reduction import Reduction, landmarks_of
-from tiltdrain.solver.provenance import mix_ups
+from tiltdrain.solver.provenance import naming_mix_up
 from tiltdrain.tilt.board import Pixel, as_pixel, has_sink, require_sink
 from tiltdrain.tilt.cells import mask_of
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError, option, worded
@@ -65,16 +65,11 @@ def _gadgets(reduction: Reduction) -> Content:
 
 def _with_result(content: Content, solution: Solution) -> Content:
     """A result for another board is drawn if it fits, as when the board has been edited since."""
-    if not (mix_up := "; ".join(mix_ups(solution, content.board))):
-        return _with_constraints(content.with_solution(solution), *keep_out_and_costs(solution))
-    try:
+    with naming_mix_up(solution, content.board) as is_for_another:
         content = content.with_solution(solution)
-        if content.has_pixels:
+        if is_for_another and content.has_pixels:
             content.final_board()
-    except InputError as error:
-        raise type(error)(f"{mix_up}: {error}") from None
-    warnings.warn(mix_up, TiltdrainWarning, stacklevel=4)
-    return content
+    return content if is_for_another else _with_constraints(content, *keep_out_and_costs(solution))
 
 
 def _with_constraints(content: Content, keep_out: Sequence[Sequence[int]], costs: ArrayLike | None) -> Content:

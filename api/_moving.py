@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable, Sequence
+from contextlib import nullcontext
 from dataclasses import replace
 from typing import Literal
 
@@ -12,6 +13,7 @@ import numpy as np
 from tiltdrain._checking import check
 from tiltdrain.formats.atomic import require_writable, write_atomically
 from tiltdrain.formats.pictures.animation_files import DEFAULT_FRAMES, animation_format, require_frames
+from tiltdrain.solver.provenance import naming_mix_up
 from tiltdrain.tilt.board import Board, Mask, grids_of, require_sink
 from tiltdrain.tilt.errors import InputError, option, require_kind
 from tiltdrain.tilt.model_names import canonical_model, draining_model
@@ -159,14 +161,15 @@ def plan(
         raise InputError(f"the seed must be a whole number, 0 or more, not {seed!r}")
     draft = Plan(goal="fill" if fill else "drain", model=canonical_model(model), status="unknown")
     if isinstance(subject, Board):
-        draft = replace(draft, board=subject)
+        board, draft = subject, replace(draft, board=subject)
     elif subject.objective is None:
         raise InputError(f"this result places no obstacles to plan with: its status is {subject.status}")
     else:
         draft = replace(
             draft, board=subject.board, scale=subject.scale, obstacles=subject.obstacles, walls=subject.walls
         )
-    board = subject if isinstance(subject, Board) else _built(draft)
+        with nullcontext() if subject.board is None else naming_mix_up(subject, subject.board):
+            board = _built(draft)
     if traps := check(board, model=model, fill=fill).traps:
         return replace(draft, status="infeasible", traps=traps)
     made = _with_moves(draft, Tracks(board), shortest, seed, limits)

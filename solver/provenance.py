@@ -1,7 +1,9 @@
 """What a result records of how it was made, and naming a mix-up from that. No verdict rests on it."""
 
 import hashlib
-from collections.abc import Mapping
+import warnings
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 from typing import Any
 
 import numpy as np
@@ -9,7 +11,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from tiltdrain.solver.constraints import Constraints
 from tiltdrain.tilt.board import Board, Mask, as_pixel, grids_of
-from tiltdrain.tilt.errors import option, worded
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, option, worded
 from tiltdrain.tilt.model_names import acts_like_full_tilt, canonical_model
 from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.results import Solution
@@ -53,6 +55,20 @@ def mix_ups(
             filling = f"{'with' if then_fill else 'without'} {option('fill', True)}"
             found.append(f"the result was made for {option('model', then_model)}, {filling}")
     return found
+
+
+@contextmanager
+def naming_mix_up(solution: Solution, board: Board) -> Iterator[bool]:
+    """Around putting a result on a board. If it was made for another, an error says so first, or else a warning."""
+    mix_up = "; ".join(mix_ups(solution, board))
+    try:
+        yield bool(mix_up)
+    except InputError as error:
+        if not mix_up:
+            raise
+        raise type(error)(f"{mix_up}: {error}") from None
+    if mix_up:
+        warnings.warn(mix_up, TiltdrainWarning, stacklevel=4)
 
 
 def _board_mix_ups(then: Mapping[str, Any], now: Mapping[str, Any]) -> list[str]:

@@ -104,3 +104,13 @@ def test_a_malformed_record_is_bad_input(change):
 def test_a_result_is_true_exactly_if_it_has_a_placement():
     assert tiltdrain.solve(board_of("S"))
     assert not tiltdrain.solve(board_of(".S."), keep_out=[(0, 0), (1, 0), (2, 0)])
+
+
+@pytest.mark.parametrize("command", [["plan"], ["draw", "-o", "figure.svg", "--result"], ["verify"]], ids=str)
+@pytest.mark.parametrize("other", ["S.............\n" * 7, "S."], ids=["it fits", "it does not fit"])
+def test_each_command_that_puts_a_result_on_another_board_says_so(run, tmp_path, monkeypatch, command, other):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "other.txt").write_text(other)
+    assert run("solve", ROOT / "instances" / "dead-ends.txt", "-o", "result.json").status == 0
+    _, out, err = run(command[0], "other.txt", *command[1:], "result.json")
+    assert (out + err).count("made for another board") == 1
