@@ -167,10 +167,11 @@ def test_threads_default_to_the_cores_that_this_process_may_use(monkeypatch):
     assert given == [3]
 
 
-def test_the_trace_has_each_gain_and_ends_with_the_result(best, tmp_path):
-    result = tiltdrain.solve(MAZE, threads=1, trace=tmp_path / "trace.csv")
+def test_the_trace_has_each_gain_and_ends_with_the_result(tmp_path):
+    board = tiltdrain.generate("looped", 41, seed=1)  # cuts alone need many rounds here
+    result = tiltdrain.solve(board, backend="sat", threads=1, trace=tmp_path / "trace.csv")
     *gains, last = read_trace(tmp_path / "trace.csv")
-    assert last == (pytest.approx(result.runtime, abs=1e-5), best.objective, best.objective)
+    assert last == (pytest.approx(result.runtime, abs=1e-5), result.objective, result.objective)
     assert len(gains) > 2 and gains[-1][1:] == last[1:]
     for before, after in itertools.pairwise(gains):
         assert before[1:] != after[1:] and before.lower_bound <= after.lower_bound
