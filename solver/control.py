@@ -4,6 +4,8 @@ import threading
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
+from tiltdrain.tilt.errors import is_out_of_memory
+
 
 class Stopped(Exception):
     """Unwinds a search that was told to stop. What it had reported stays true."""
@@ -15,6 +17,17 @@ class OutOfEffort(Exception):
 
 class Undecided(Exception):
     """A solver failed, or ended without a positive answer. What the search had reported before stays true."""
+
+
+@contextmanager
+def failures_of(solver: str) -> Iterator[None]:
+    """Around code that hands a solver its input or reads its answer. Other kinds of error there are our own bugs."""
+    try:
+        yield
+    except (RuntimeError, OSError) as failure:
+        if is_out_of_memory(failure):
+            raise
+        raise Undecided(f"{solver} failed: {failure}") from failure
 
 
 class Control:

@@ -8,7 +8,7 @@ import numpy as np
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
-from tiltdrain.solver.control import Control, Undecided
+from tiltdrain.solver.control import Control, Undecided, failures_of
 from tiltdrain.tilt.errors import TooLargeError
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 
@@ -21,6 +21,7 @@ class AspMaster(Master):
 
     cuts_suffice = False
 
+    @failures_of("clingo")
     def __init__(self, graph: PixelGraph, control: Control) -> None:
         self._control, self._cost = control, graph.cost
         self._solver = clingo.Control(OPTIONS, logger=lambda code, message: None)
@@ -45,6 +46,7 @@ class AspMaster(Master):
                             program.add_rule([head], [drains[beside][axis], is_free])
                     program.add_rule([], [is_free, -head])
 
+    @failures_of("clingo")
     def add(self, clauses: Clauses) -> None:
         with self._solver.backend() as program:
             for clause in clauses.rows():

@@ -8,13 +8,14 @@ from ortools.sat.python import cp_model
 from tiltdrain.solver.backends.master import Master, PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
-from tiltdrain.solver.control import Control, OutOfEffort, Undecided
+from tiltdrain.solver.control import Control, OutOfEffort, Undecided, failures_of
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 DETERMINISTIC_TIME_EFFORT = 1_000_000
 SETUP_EFFORT = 5_000
 
 
+@failures_of("CP-SAT")
 def minimise(
     clauses: Clauses,
     cost: Costs,

@@ -11,7 +11,7 @@ import pulp
 from tiltdrain.solver.backends.master import Master, PresolvedMaster
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
-from tiltdrain.solver.control import Control, Undecided
+from tiltdrain.solver.control import Control, Undecided, failures_of
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 # CBC computes in floating point, with tolerances of 10^-6 or less. Up to this sum they cannot add up to a unit of cost.
@@ -30,6 +30,7 @@ def minimise(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
     return chosen
 
 
+@failures_of("CBC")
 def _by_cbc(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
     program = pulp.LpProblem("cuts", pulp.LpMinimize)
     chosen = [program.add_variable(f"x{number}", cat=pulp.LpBinary) for number in range(len(cost))]
@@ -52,7 +53,9 @@ def _by_cbc(clauses: Clauses, cost: Costs, control: Control) -> Ids | None:
                     process.wait()
             finally:
                 process.kill()
-        outcome = cbc.get_status(answer)[1] if process.returncode == 0 and Path(answer).exists() else None
+        # On a full disk, CBC ends well and leaves a file that is empty or stops within a line.
+        is_written = process.returncode == 0 and Path(answer).exists() and Path(answer).read_bytes().endswith(b"\n")
+        outcome = cbc.get_status(answer)[1] if is_written else None
         if outcome == pulp.LpSolutionOptimal:
             values = cbc.readsol_MPS(answer, program, *names)[1]
             return np.flatnonzero([values[variable.name] > 0.5 for variable in chosen]).astype(np.int32)

@@ -11,7 +11,7 @@ from pysat.solvers import Solver
 from tiltdrain.solver.backends.master import Master
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
-from tiltdrain.solver.control import Control, OutOfEffort, Undecided
+from tiltdrain.solver.control import Control, OutOfEffort, Undecided, failures_of
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
 GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
@@ -53,11 +53,13 @@ class _MaxSat(RC2):  # type: ignore[misc]
 
 
 class SatMaster(Master):
+    @failures_of("Glucose")
     def __init__(self, cost: Costs, control: Control) -> None:
         self._cost, self._control = cost, control
         self._solver = _MaxSat(WCNF(), control)
         self._is_known = np.zeros(len(cost), np.bool_)
 
+    @failures_of("Glucose")
     def add(self, clauses: Clauses) -> None:
         # Short clauses first: the solver's first cores follow the order of its soft literals.
         for clause in sorted(_as_dimacs(clauses), key=len):
@@ -74,6 +76,7 @@ class SatMaster(Master):
         return answer
 
 
+@failures_of("Glucose")
 def minimise(
     clauses: Clauses,
     cost: Costs,
@@ -96,6 +99,7 @@ def minimise(
     return chosen
 
 
+@failures_of("Glucose")
 def conflicting(clauses: Clauses, control: Control) -> list[int]:
     """The numbers of some clauses that contradict each other; none if all can be satisfied."""
     first = int(clauses.pixels().max(initial=0)) + 2

@@ -7,7 +7,7 @@ import highspy
 import numpy as np
 from scipy.sparse import csr_array, vstack
 
-from tiltdrain.solver.control import Control, Undecided
+from tiltdrain.solver.control import Control, Undecided, failures_of
 from tiltdrain.solver.oriented.exact import confirmed_bound, rounded_duals
 from tiltdrain.solver.oriented.model import OrientedModel, Rows, Values
 from tiltdrain.solver.oriented.proof import AddedRow, Duals
@@ -28,6 +28,7 @@ class Relaxed(NamedTuple):
 
 
 class Relaxation:
+    @failures_of("HiGHS")
     def __init__(self, model: OrientedModel, control: Control, seed: int) -> None:
         self.added: list[AddedRow] = []
         self.effort = 0
@@ -62,6 +63,7 @@ class Relaxation:
             matrix = vstack([self._pool.matrix, rows.matrix[fresh]], format="csr")
             self._pool = Rows(matrix, np.append(self._pool.least, rows.least[fresh]))
 
+    @failures_of("HiGHS")
     def activate(self, values: Values) -> int:
         """Move the violated rows of the pool into the LP, and long slack ones out. Returns how many came in."""
         slack = self._pool.matrix @ values - self._pool.least
@@ -80,6 +82,7 @@ class Relaxation:
         self._active, self._age = np.append(self._active, violated), np.append(self._age, np.zeros_like(violated))
         return len(violated)
 
+    @failures_of("HiGHS")
     def fix(self, fixed: Sequence[tuple[int, int]]) -> None:
         """These columns take these values, and all others are let go."""
         lower, upper = np.zeros_like(self._lower), self._model.is_allowed.astype(np.float64)
@@ -89,6 +92,7 @@ class Relaxation:
         self._highs.changeColsBounds(len(changed), changed, lower[changed], upper[changed])
         self._lower, self._upper = lower, upper
 
+    @failures_of("HiGHS")
     def solve(self) -> Relaxed:
         """The bound rests on exact arithmetic alone: whatever HiGHS answers, it is true."""
         highs = self._highs
@@ -117,10 +121,12 @@ class Relaxation:
         numbers = np.append(np.arange(len(own.least)), len(own.least) + self._active).astype(np.int32)
         return Rows(matrix, np.append(own.least, pool.least[self._active])), numbers
 
+    @failures_of("HiGHS")
     def basic_columns(self) -> Ids:
         """For each place in the basis its column; negative for a row's slack."""
         return np.asarray(self._highs.getBasicVariables()[1], np.int32)
 
+    @failures_of("HiGHS")
     def basis_inverse_row(self, place: int) -> Values:
         self.effort += len(self._model.is_equation) // ROWS_PER_STEP_EFFORT
         return np.asarray(self._highs.getBasisInverseRow(place)[1])
