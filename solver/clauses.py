@@ -100,7 +100,7 @@ class Cuts(NamedTuple):
         order = np.argsort(graph.cells).astype(np.int32)
 
         def pixels_of(cells: Ids) -> Ids:
-            return order[np.searchsorted(graph.cells, cells, sorter=order).clip(max=len(order) - 1)]
+            return order.take(np.searchsorted(graph.cells, cells, sorter=order), mode="clip")
 
         cells, witnesses = self.clauses.pixels(), pixels_of(self.witnesses)
         pixels = pixels_of(cells)

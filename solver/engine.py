@@ -18,7 +18,8 @@ from tiltdrain.solver.parameters import Parameters
 from tiltdrain.solver.pendants import MAIN, Part, Pendants
 from tiltdrain.solver.problem import Problem
 from tiltdrain.solver.search import PartSearch, cuts_reaching
-from tiltdrain.solver.separation.shape_rules import Connected, NoNewHoles, ShapeRule
+from tiltdrain.solver.separation.holes import NoNewHoles
+from tiltdrain.solver.separation.shape_rules import Connected, ShapeRule
 from tiltdrain.solver.workers import Workers
 from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, pixel_graph

@@ -134,7 +134,7 @@ class PartSearch:
         """A placement that violates no cut is a solution."""
         cuts = Cuts.none() if separator is None else shortest(separator.separate(placement), self._context.parameters)
         for rule in self._rules:
-            cuts = cuts.joined(rule.cuts(placement))
+            cuts = cuts.joined(rule.cuts(placement, self.cuts))
         if separator is not None and not cuts.clauses.size:
             self._takes(separator, placement)
         self.cuts = self.cuts.joined(cuts)

@@ -26,6 +26,7 @@ THIN_DEGREE = 2.5  # a part is thin if its pixels have fewer links than this on 
 WIDE_DELAY = 100  # on other parts, the LP is that many times slower to pay
 MAX_JUNCTIONS = 100_000  # about 1.5 GB
 TRIAL_ROUNDS = 3
+LEAST_RISE = 1.01  # of the bound since the first round
 TRAILING_SHARE = 0.15  # of the leader's effort
 HOPELESS_GAP, HOPELESS_SHARE = 4, 0.015  # for one whose gap would still be so many times the leader's
 
@@ -56,7 +57,7 @@ class AutoMaster(Master):
         delay = 1 if degrees.mean() < THIN_DEGREE else WIDE_DELAY
         self._oriented_from = SETUP_EFFORT + delay * SETUP_EFFORT_PER_JUNCTION * junctions
         self._may_orient = context.parameters.use_oriented and junctions <= MAX_JUNCTIONS
-        self._may_gate = context.parameters.use_gates
+        self._may_gate = context.parameters.use_gates and not context.minds_holes
 
     def add(self, clauses: Clauses) -> None:
         self._clauses = self._clauses.joined(clauses)
@@ -82,14 +83,15 @@ class AutoMaster(Master):
         return self._arms[0].master.is_kept_by(solution)
 
     @property
-    def _names_hard_obstacles(self) -> bool:
-        """Cuts that name none converge well on their own."""
-        return bool((self._clauses.literals < 0).any())
+    def _needs_directions(self) -> bool:
+        """Cuts converge well on their own if they name no hard obstacle, or if their first bound was all but final."""
+        bounds = self._arms[0].bounds
+        return len(bounds) > 1 and bounds[-1] > LEAST_RISE * bounds[1] and bool((self._clauses.literals < 0).any())
 
     def _open_gates_when_due(self, best: Ids | None) -> None:
         cuts, parameters = self._arms[0], self._context.parameters
         is_due = len(cuts.bounds) > parameters.gate_rounds and cuts.efforts[-1] >= parameters.gate_delay
-        if not (self._may_gate and is_due and self._names_hard_obstacles):
+        if not (self._may_gate and is_due and self._needs_directions):
             return
         from tiltdrain.solver.backends.gated import GatedMaster
         from tiltdrain.solver.separation.gates import find_gates
@@ -104,7 +106,7 @@ class AutoMaster(Master):
     def _choose(self, target: int) -> _Arm:
         cuts = self._arms[0]
         if len(self._arms) == 1:
-            is_suited = self._may_orient and self._names_hard_obstacles
+            is_suited = self._may_orient and self._needs_directions
             self._over_cuts.allowance = self._oriented_from if is_suited else None
             if not is_suited or cuts.efforts[-1] < self._oriented_from:
                 return cuts

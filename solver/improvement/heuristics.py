@@ -43,7 +43,9 @@ class _OnPlacement:
 
     @cached_property
     def _search(self) -> LocalSearch:
-        return LocalSearch(self._graph, self._context.seed, evicts=self._context.parameters.evict_before_filling)
+        prices = np.max([self._graph.cost, *(rule.prices() for rule in self._rules)], axis=0)
+        graph = self._graph._replace(cost=prices)
+        return LocalSearch(graph, self._context.seed, evicts=self._context.parameters.evict_before_filling)
 
     @property
     def _effort(self) -> int:
@@ -122,6 +124,6 @@ class Polish(_OnPlacement):
         while self._effort < before + budget and self._search.cost > lead.bound:
             centres = self._unvisited if len(self._unvisited) else placement.chosen()
             self._unvisited = self._move(centres, lead.bound, before + budget)
-        if self._search.cost <= self._incumbent.cost:
+        if self._graph.cost_of(placement.chosen()) <= self._incumbent.cost:
             self._offer_placement()
         return self._effort - before

@@ -126,7 +126,7 @@ class OrientedModel:
 
     def rows_of(self, clauses: Clauses) -> Rows:
         """A column that several of a clause's pixels share needs counting only once."""
-        row_of, is_negated = np.repeat(np.arange(clauses.size), clauses.lengths), clauses.literals < 0
+        row_of, is_negated = np.arange(clauses.size, dtype=np.int32).repeat(clauses.lengths), clauses.literals < 0
         plus, minus = (
             self.matrix_of(self.of_pixel[clauses.pixels()[chosen]], row_of[chosen], clauses.size)
             for chosen in (~is_negated, is_negated)

@@ -13,7 +13,8 @@ from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, Stopped, Undecided
 from tiltdrain.solver.findings import PartProof
 from tiltdrain.solver.search import PartSearch
-from tiltdrain.solver.separation.shape_rules import Connected, NoNewHoles, ShapeRule
+from tiltdrain.solver.separation.holes import NoNewHoles
+from tiltdrain.solver.separation.shape_rules import Connected, ShapeRule
 from tiltdrain.tilt.pixel_graph import KEPT_OUT
 
 POLL = 0.02

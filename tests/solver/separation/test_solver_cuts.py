@@ -11,8 +11,9 @@ from tests.support.oracles import neighbours_of, random_board, stuck_given
 from tests.support.placements import judge, looped_maze, thin_board
 from tiltdrain.heuristic.local_search import LocalSearch
 from tiltdrain.heuristic.placement import empty_placement
+from tiltdrain.solver.separation.holes import NoNewHoles
 from tiltdrain.solver.separation.separator import Separator
-from tiltdrain.solver.separation.shape_rules import Connected, NoNewHoles
+from tiltdrain.solver.separation.shape_rules import Connected
 from tiltdrain.tilt.cells import pixels_at
 from tiltdrain.tilt.pixel_graph import pixel_graph
 from tiltdrain.tilt.traps import trap_cells
