@@ -38,7 +38,7 @@ SIZES = {
     "rooms": (36, 60, 84),
 }
 VARIABLES = (12, 24, 48)
-RING_VARIABLES = (5, 10, 15, 20)
+RING_VARIABLES = (4, 8, 16)
 CLAUSES_PER_VARIABLE = 4.26  # where random 3-SAT is hardest
 SCALES = (3, 4, 5)
 APPROXIMATIONS = ("approx", "approx+improve")
@@ -98,7 +98,7 @@ def plan(paths: Sequence[str], *, quick: bool, patience: float) -> dict[str, lis
     rings = of_both_kinds(three_sat, RING_VARIABLES, 1 if quick else 3, scaled=True)
     return {
         "generated": exact(generated, SCALES, 2) + approximate(generated, SCALES),
-        "public": exact(public, SCALES, 5) + approximate(public, SCALES),
+        "public": exact(public, SCALES, 30) + approximate(public, SCALES),
         "gadgets": exact(gadgets, (1, *SCALES), 2) + approximate(gadgets, SCALES),
         "rings": exact(rings, (2, 3, 4), 30) + approximate(rings, (3, 4)),
         "constraints": exact(
