@@ -10,6 +10,7 @@ import sys
 from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterable, Sequence
 from itertools import count, islice, product
+from math import inf
 from pathlib import Path
 from random import Random
 from statistics import median
@@ -38,7 +39,7 @@ SIZES = {
     "rooms": (36, 60, 84),
 }
 VARIABLES = (12, 24, 48)
-RING_VARIABLES = (4, 8, 16)
+RING_VARIABLES = (4, 8, 12, 16)
 CLAUSES_PER_VARIABLE = 4.26  # where random 3-SAT is hardest
 SCALES = (3, 4, 5)
 APPROXIMATIONS = ("approx", "approx+improve")
@@ -99,7 +100,7 @@ def plan(paths: Sequence[str], *, quick: bool, patience: float) -> dict[str, lis
     return {
         "generated": exact(generated, SCALES, 2) + approximate(generated, SCALES),
         "public": exact(public, SCALES, 30) + approximate(public, SCALES),
-        "gadgets": exact(gadgets, (1, *SCALES), 2) + approximate(gadgets, SCALES),
+        "gadgets": exact(gadgets, (1, *SCALES), 10) + approximate(gadgets, SCALES),
         "rings": exact(rings, (2, 3, 4), 30) + approximate(rings, (3, 4)),
         "constraints": exact(
             list(map(with_more_sinks, random_boards(1 if quick else 8, sizes=2))), (1,), 1, *CONSTRAINED
@@ -181,13 +182,15 @@ def gadget_tables(rows: Sequence[Row]) -> None:
         pixels = median(row.job.label["pixels"] for row in exact)
         lines.append([family, f"{pixels:,.0f}", text_of(mean_of(weights), 1), *at_scales])
     headings = ("formulas", "median pixels", "mean weight", *(f"scale {scale}" for scale in scales))
-    print_table("The exact solver: mean optimum, and median seconds", headings, lines)
+    print_table("The exact solver: mean optimum, and median CPU seconds", headings, lines)
 
 
 def optimum_and_time(rows: Sequence[Row]) -> str:
     optimum = text_of(mean_of([row.optimum for row in rows if row.optimum]), 1)
     still_open = f", {number} open" if (number := open_optima(rows)) else ""
-    return f"{optimum} in {median(row.runtime or 0 for row in rows):.2f} s{still_open}"
+    seconds = [row.job.details.get("cpu_seconds", inf) for row in rows]  # a run that was killed has none
+    time = f" in {median(seconds):.2f} s" if median(seconds) < inf else ""
+    return optimum + time + still_open
 
 
 def constraint_tables(rows: Sequence[Row]) -> None:

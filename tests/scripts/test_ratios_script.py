@@ -1,7 +1,7 @@
 """The tables of the ratios page, from rows whose figures are made up."""
 
-import re
 import runpy
+from dataclasses import replace
 
 import pytest
 
@@ -33,11 +33,12 @@ def test_an_open_optimum_widens_the_mean_and_a_board_that_drains_is_left_out(tab
     assert "| b | 9 | 3–4 / 4 / 12 |" in table("public", jobs)
 
 
-def test_gadget_boards_have_a_column_for_each_scale(table):
-    jobs = [job("auto", 5, 4, scale=2), job("auto", 4, 4), job("approx", 16, 4, weight=8), job("approx+improve", 6, 4)]
-    lines = table("rings", jobs)
+def test_gadget_boards_have_a_column_of_cpu_time_for_each_scale(table):
+    killed = job("auto", 5, 4, scale=2, state="failed")
+    timed = replace(job("auto", 4, 4), details={"seconds": 3, "cpu_seconds": 0.25})
+    lines = table("rings", [killed, timed, job("approx", 16, 4, weight=8), job("approx+improve", 6, 4)])
     assert "| f | 3 | 1 | 0 | 0 | 4.00 | 4.00 | 1.50 | 1.50 |" in lines
-    assert any(re.fullmatch(r"\| f \| 9 \| 8.0 \| 4.0–5.0 in \S+ s, 1 open \| 4.0 in \S+ s \|", line) for line in lines)
+    assert "| f | 9 | 8.0 | 4.0–5.0, 1 open | 4.0 in 0.25 s |" in lines
 
 
 def test_the_cost_of_constraints(table):
