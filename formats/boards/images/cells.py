@@ -141,8 +141,9 @@ def _board_on_found_grid(picture: Picture, source: Source, is_free: Rule | None)
     usual = float(np.quantile(grid.ground.grey[free & inside], 0.5, method="lower"))
     floor = free & inside & (np.abs(grid.ground.grey - usual) < _ALIKE)
     is_light = 2 * usual > int(picture.grey[grid.box].min()) + int(picture.grey[grid.box].max())
-    right, below = walls_among(grid.inks, free & inside, floor, dark=is_light)
+    right, below, is_unclear = walls_among(grid.inks, free & inside, floor, dark=is_light)
     doubts.warn_of_cells(grid, inside, free, sink, source, by_colour=is_free is None)
+    doubts.warn_of_unclear_walls(grid, is_unclear, source)
 
     rows, columns = cells
     rows = _within_axes(rows, floor[:, columns], right[:, columns], below[:, columns])

@@ -62,6 +62,14 @@ def warn_of_cells(grid: Grid, inside: Mask, free: Mask, sink: Mask, source: Sour
             source.warn(doubt_of_colour)
 
 
+def warn_of_unclear_walls(grid: Grid, cells: Mask, source: Source) -> None:
+    if cells.any():
+        source.warn(
+            f"{np.count_nonzero(cells)} of the cells, first at the image pixel {grid.place_of(cells)}, have a faint "
+            "line to their right or below that may or may not be a wall; compare the board with the picture"
+        )
+
+
 def about_grid(picture: Picture) -> str | None:
     starts = [max(length - _GLIMPSE, 0) // 2 for length in picture.grey.shape]
     glimpse = picture.at(*(slice(start, start + _GLIMPSE) for start in starts))

@@ -44,11 +44,11 @@ class Steps(NamedTuple):
         return round(6 * float(np.median(self.across[:: len(self.across) // 100 + 1])))
 
 
-def boxes_to_try(grey: Levels, steps: Steps, least: int) -> Iterator[Box]:
-    """Where the board may be, the likeliest first. Steps from `least` up are edges."""
+def boxes_to_try(grey: Levels, steps: Steps, least: int, faint: int) -> Iterator[Box]:
+    """Where the board may be, the likeliest first. Steps from `least` up are edges, and from `faint` up pale lines."""
     upright, level = steps.across >= least, steps.down >= least
     edges, whole = upright | level, np.s_[0 : grey.shape[0], 0 : grey.shape[1]]
-    drawing = _largest_drawing(edges)
+    drawing = _largest_drawing(edges, np.maximum(steps.across, steps.down) >= faint)
     nested = list(_nested_frames(upright, level, drawing))
     nested += [box for box in _nested_frames(upright, level, whole) if box not in nested]
     # A frame that only stands around another is no wall of the board, even where it happens to lie on its grid.
@@ -116,10 +116,13 @@ def _only_surrounds(outer: Box, inner: Box, grey: Levels, edges: Mask) -> bool:
     return bool(max(beside.min() - across.min(), across.max() - beside.max()) > 0.15 * np.ptp(grey[outer]))
 
 
-def _largest_drawing(edges: Mask) -> Box:
-    """The box around the largest connected set of edges, so that a legend or a colour bar is left out."""
+def _largest_drawing(edges: Mask, pale_lines: Mask) -> Box:
+    """The box around the largest connected set of edges, so that a legend or a colour bar is left out.
+
+    Pale grid lines cut a heat map into tiles, which they also hold together.
+    """
     from scipy import ndimage
 
-    boxes = ndimage.find_objects(ndimage.label(edges, np.ones((3, 3)))[0])
-    largest: Box = max(boxes, key=lambda box: edges[box].size)
+    boxes = ndimage.find_objects(ndimage.label(pale_lines, np.ones((3, 3)))[0] * edges)
+    largest: Box = max(filter(None, boxes), key=lambda box: edges[box].size)
     return largest

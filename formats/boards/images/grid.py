@@ -85,7 +85,7 @@ def find_grid(picture: Picture) -> Grid | None:
     faint = min(max(NOISE if picture.is_lossy else _FAINT, steps.grain()), strong)
     all_edges = np.count_nonzero(steps.across >= strong) + np.count_nonzero(steps.down >= strong)
     spoilt: list[Grid] = []
-    for box in boxes_to_try(picture.grey, steps, strong):
+    for box in boxes_to_try(picture.grey, steps, strong, faint):
         part = steps.within(box)
         if 4 * (np.count_nonzero(part.across >= strong) + np.count_nonzero(part.down >= strong)) < all_edges:
             continue

@@ -4,8 +4,8 @@ A profile says how much edge there is at each position along an axis. Position k
 """
 
 import math
-from collections.abc import Iterator, Sequence
-from itertools import islice
+from collections.abc import Sequence
+from itertools import product
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -50,16 +50,19 @@ def lattice_pairs(across: Floats, down: Floats) -> list[tuple[Lattice, Lattice]]
     for pitch in _pitches([across, down]):
         if (x := _fitted(across, pitch)) and (y := _fitted(down, pitch)) and _is_telling([x, y], [across, down]):
             pairs.append((x, y))
-    xs, ys = (list(islice(_alone(profile), 3)) for profile in (across, down))
-    pairs += [(x, y) for x in xs for y in ys if 1 / _MAX_ASPECT < x.pitch / y.pitch < _MAX_ASPECT]
+    (xs, few_xs), (ys, few_ys) = _alone(across), _alone(down)
+    oblong = [*product(xs, ys), *product(xs, few_ys), *product(few_xs, ys)]
+    pairs += [(x, y) for x, y in oblong if 1 / _MAX_ASPECT < x.pitch / y.pitch < _MAX_ASPECT]
     # Of two pairs that are about the same, the one that fits closer.
     return sorted(pairs, key=lambda pair: -math.prod(axis.pitch - axis.reach / 4 for axis in pair))
 
 
-def _alone(profile: Floats) -> Iterator[Lattice]:
-    """For cells that are not square."""
+def _alone(profile: Floats) -> tuple[list[Lattice], list[Lattice]]:
+    """For cells that are not square: the lattices that stand alone, and those that need such a one across them."""
     found = (_fitted(profile, pitch) for pitch in _pitches([profile]))
-    return (one for one in found if one and one.lines_used >= _LINES_TO_STAND_ALONE and _is_telling([one], [profile]))
+    telling = [one for one in found if one and _is_telling([one], [profile])]
+    many = [one for one in telling if one.lines_used >= _LINES_TO_STAND_ALONE]
+    return many[:3], [one for one in telling if one.lines_used < _LINES_TO_STAND_ALONE][:1]
 
 
 def _pitches(profiles: Sequence[Floats]) -> list[float]:

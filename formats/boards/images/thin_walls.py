@@ -13,6 +13,7 @@ from tiltdrain.tilt.board import Mask
 
 _RIPPLE = 0.12  # of the contrast, as compression leaves beside an edge
 _LEAST_WALL = 0.4  # in ink
+_CLOSE_CALL = 0.4  # of the ink by which a wall must stand out
 _SMEAR = 0.5  # in ink
 _LEAST_CONTRAST = 20  # grey levels
 
@@ -127,15 +128,24 @@ def _inks(grey: Levels, ground: Levels, x: Axis, y: Axis) -> Inks:
     return Inks(dark, light, is_odd, is_partial & ~is_odd)
 
 
-def walls_among(inks: tuple[Inks, Inks], free: Mask, floor: Mask, *, dark: bool) -> tuple[Mask, Mask]:
-    """The thin walls to the right of the cells, and below them. `floor` are the free cells of the usual colour.
+class Walls(NamedTuple):
+    """For each cell, whether a thin wall is to its right or below it, and whether either is a close call."""
+
+    right: Mask
+    below: Mask
+    is_unclear: Mask
+
+
+def walls_among(inks: tuple[Inks, Inks], free: Mask, floor: Mask, *, dark: bool) -> Walls:
+    """`floor` are the free cells of the usual colour.
 
     A grid line is alike all along its line of the lattice, whatever its colour and width. A wall stands out from that.
     """
     sides = [_Sides.of(inks[0], free, floor, dark), _Sides.of(inks[1].turned(), free.T, floor.T, dark)]
     bases = np.concatenate([axis.bases[np.isfinite(axis.bases)] for axis in sides])
+    no_walls = Walls(*np.zeros((3, *free.shape), np.bool_))
     if not len(bases):
-        return np.zeros_like(free), np.zeros_like(free)
+        return no_walls
     grid_line = float(np.quantile(bases, 0.4, method="lower"))
     standing_out = np.concatenate(
         [axis.ink[axis.is_plain & (axis.ink > axis.bases + np.maximum(_LEAST_WALL, axis.bases / 2))] for axis in sides]
@@ -145,10 +155,15 @@ def walls_among(inks: tuple[Inks, Inks], free: Mask, floor: Mask, *, dark: bool)
     elif grid_line < _RIPPLE and 2 * np.count_nonzero(bases > _LEAST_WALL) < len(bases):
         wall = 2.0  # the only walls, if any, run right across the board
     else:
-        return np.zeros_like(free), np.zeros_like(free)
+        return no_walls
     least = grid_line + max(0.35 * (wall - grid_line), 0.75 * _LEAST_WALL)
-    right, below = (axis.is_inner & (axis.ink > np.where(axis.is_plain, least, 0.7 * least)) for axis in sides)
-    return right, below.T
+    excess = [axis.ink - np.where(axis.is_plain, least, max(0.7 * least, 0.75 * _LEAST_WALL)) for axis in sides]
+    right, below = (axis.is_inner & (ink > 0) for axis, ink in zip(sides, excess, strict=True))
+    close = [
+        axis.is_plain & (np.abs(ink) < _CLOSE_CALL * (least - grid_line))
+        for axis, ink in zip(sides, excess, strict=True)
+    ]
+    return Walls(right, below.T, close[0] | close[1].T)
 
 
 class _Sides(NamedTuple):
