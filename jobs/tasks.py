@@ -1,6 +1,7 @@
 """The kinds of job: what each takes, and how it is done."""
 
 import importlib
+import sys
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
@@ -14,6 +15,7 @@ from tiltdrain.formats.text_input import naming
 from tiltdrain.jobs.certificates import given_certificate, written_certificate
 from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.solver.constraints import CONSTRAINT_NAMES
+from tiltdrain.solver.method import warm_up
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress
@@ -152,7 +154,13 @@ def rehearsal(spec: JobSpec) -> JobSpec:
 
 
 def rehearse(small: JobSpec) -> None:
-    if small.task == "solve" and small.options.get("backend", "auto") == "auto":
-        for library in ("asp", "cpsat"):  # which auto turns to only on hard boards
-            importlib.import_module(f"tiltdrain.solver.backends.{library}")
-    perform(small, Control())
+    """Also loads what `auto` turns to only on hard boards: compiling that within a job could outlast its limit."""
+    try:
+        perform(small, Control())
+        if small.task == "solve" and small.options.get("backend", "auto") == "auto":
+            for module in ("backends.cpsat", "backends.gated", "scaled.search"):
+                importlib.import_module(f"tiltdrain.solver.{module}")
+            warm_up("oriented")
+    finally:
+        if highspy := sys.modules.get("highspy"):
+            highspy.Highs.resetGlobalScheduler(True)  # on many cores it keeps threads, which a fork would lose

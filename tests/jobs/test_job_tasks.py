@@ -29,15 +29,40 @@ def loaded():
     compiled = {f"{f.__name__}{types}" for f in values if type(f).__name__ == "CPUDispatcher" for types in f.signatures}
     return {module.__name__ for module in ours} | {name.split(".")[0] for name in sys.modules} | compiled
 
-boards = [board_to_json(tiltdrain.generate(family, 21)) for family in ("maze", "polyomino", "cave")]
+easy = [tiltdrain.generate(family, 21) for family in ("maze", "polyomino", "cave")]
+hard = [tiltdrain.generate("looped", 65), tiltdrain.generate("noise", 96)]
 late = set()
-for task, options in (("approx", {"scale": 3, "improve": True}), ("solve", {"threads": 1})):
+for task, options, boards in (
+    ("approx", {"scale": 3, "improve": True}, easy),
+    ("solve", {"threads": 1}, easy + hard),
+    ("solve", {"threads": 1, "scale": 100}, easy),
+    ("solve", {"threads": 1, "certificate": True}, easy + hard[:1]),
+):
     rehearse(rehearsal(JobSpec(task, {}, options)))
     before = loaded()
     for board in boards:
-        perform(JobSpec(task, {"board": board}, options, time_limit=0.5), Control())
+        perform(JobSpec(task, {"board": board_to_json(board)}, options), Control())
     late |= loaded() - before
 print(json.dumps(sorted(late)))
+"""
+
+THREADS_AROUND_REHEARSAL = """
+import highspy, psutil
+from tiltdrain.jobs.job import JobSpec
+from tiltdrain.jobs.tasks import rehearsal, rehearse
+
+def threads():
+    return {thread.id for thread in psutil.Process().threads()}
+
+others = threads()
+highs = highspy.Highs()
+highs.silent()
+highs.setOptionValue("threads", 4)  # what it takes by itself on eight cores
+highs.addVar(0, 1)
+highs.run()
+pool = threads() - others
+rehearse(rehearsal(JobSpec("solve", {}, {"backend": "oriented"})))
+print(len(pool), len(pool & threads()))
 """
 
 
@@ -123,3 +148,8 @@ def test_a_solve_that_runs_again_keeps_its_best_if_the_runner_resumes(tmp_path, 
 def test_a_rehearsal_loads_all_that_a_measured_run_needs():
     done = subprocess.run([sys.executable, "-c", LOADED_AFTER_REHEARSAL], capture_output=True, text=True, check=True)
     assert json.loads(done.stdout) == []
+
+
+def test_a_rehearsal_ends_the_threads_of_highs_before_the_fork():
+    done = subprocess.run([sys.executable, "-c", THREADS_AROUND_REHEARSAL], capture_output=True, text=True, check=True)
+    assert done.stdout.split() == ["3", "0"]

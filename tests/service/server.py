@@ -14,7 +14,7 @@ DRAINING = {"version": 1, "rows": ["S...", "....", "..#."]}
 
 
 def endless_solve():
-    return {"task": "solve", "board": hard_board(), "options": {"time_limit": 600}}
+    return {"task": "solve", "board": hard_board(), "options": {"time_limit": 600, "backend": "sat"}}
 
 
 class Server:

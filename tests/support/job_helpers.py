@@ -26,7 +26,7 @@ def anytime(**given):
 
 @functools.cache
 def hard_board():
-    """A maze with a tenth of its walls opened. A solution comes at once, and no proof for many minutes."""
+    """A maze with a tenth of its walls opened. A solution comes at once, a proof is far off for `sat`."""
     maze = tiltdrain.generate("maze", 193)
     y, x = np.indices(maze.free.shape)
     opened = ((x + y) % 2 == 1) & (np.random.default_rng(0).random(x.shape) < 0.1)

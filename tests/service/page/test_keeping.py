@@ -13,6 +13,7 @@ from tests.support.job_helpers import eventually
 
 def start_endless(page):
     open_board(page, endless_solve()["board"], "hard.json")
+    page.select_option("#backend", "sat")
     page.fill("#time-limit", "600")
     page.uncheck("#certify")
     page.click("#solve")

@@ -121,6 +121,7 @@ def test_solve_then_download_then_play_both_plans(page):
 
 def test_stopping_keeps_the_best_and_an_edit_ends_the_solve(page, server):
     open_board(page, endless_solve()["board"])
+    page.select_option("#backend", "sat")
     page.click("#solve")
     expect(page.locator("#verdict")).to_contain_text("Drains with")
     page.get_by_role("button", name="Stop").click()
