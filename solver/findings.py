@@ -17,6 +17,7 @@ class GatedCuts(NamedTuple):
 
     gates: Ids  # each as 4 * pixel + direction, which is right or down
     cuts: Cuts
+    bound: int  # what they prove along with the part's other cuts
 
 
 class PartProof(NamedTuple):

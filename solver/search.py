@@ -95,7 +95,8 @@ class PartSearch:
         return max(filter(None, trees), key=lambda tree: tree.bound, default=None)
 
     def gated_cuts(self) -> GatedCuts | None:
-        return (None if self._master is None else self._master.gated_cuts()) or self._gated
+        found = [None if self._master is None else self._master.gated_cuts(), self._gated]
+        return max(filter(None, found), key=lambda gated: gated.bound, default=None)
 
     def _search(self, schedule: Schedule) -> Iterator[int]:
         """Yields the effort of each round."""

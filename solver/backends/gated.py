@@ -23,7 +23,7 @@ class GatedMaster(Master):
         self._size, self._gates, self._context = len(graph.sink), gates, context
         self._separator = GateSeparator(graph, gates, context.parameters)
         self.over_cuts = MaxSatFirstMaster(self._separator.cost, context)
-        self._cuts, self._proposal = Cuts.none(), np.empty(0, np.int32)
+        self._cuts, self._proposal, self._bound = Cuts.none(), np.empty(0, np.int32), 0
 
     def add(self, clauses: Clauses) -> None:
         self.over_cuts.add(clauses)
@@ -45,6 +45,7 @@ class GatedMaster(Master):
             self.effort = master.effort
         if answer is None:
             return None
+        self._bound = int(separator.cost[answer].sum())
         if liked is not None and self._context.parameters.follow_incumbent:
             answer = exchanged(liked, gainful_exchanges(liked, answer, master.clauses, separator.cost))
         self._proposal = answer
@@ -52,7 +53,7 @@ class GatedMaster(Master):
         return obstacles
 
     def gated_cuts(self) -> GatedCuts | None:
-        return GatedCuts(self._gates, self._cuts)
+        return GatedCuts(self._gates, self._cuts, self._bound)
 
     def is_kept_by(self, solution: Ids) -> bool:
         return self._cuts.clauses.hold_for(self._separator.with_flow(solution), len(self._separator.cost))

@@ -1,4 +1,7 @@
-"""What a certificate holds. A cell is numbered in reading order here, and is [x, y] in the file."""
+"""What a certificate holds. A cell is numbered in reading order here, and is [x, y] in the file.
+
+Gates are numbered after the cells: the link from a cell to the right, or down, is cells + 2 * cell + axis.
+"""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple, TypeAlias, get_args
@@ -7,8 +10,9 @@ from tiltdrain.solver.checker.terms import Numbers
 
 Method: TypeAlias = Literal["arithmetic", "solver", "reachability"]
 METHODS: tuple[Method, ...] = get_args(Method)
-Variables: TypeAlias = Literal["pixels", "oriented", "contracted"]
+Variables: TypeAlias = Literal["pixels", "gated", "oriented", "contracted"]
 VARIABLES: tuple[Variables, ...] = get_args(Variables)
+ORIENTED: tuple[Variables, ...] = ("oriented", "contracted")
 FIXED_KINDS = (
     *("some_way_on", "one_way_on", "one_way_in", "no_hand_over", "one_direction"),
     *("some_shape", "one_shape", "open_link", "blocked_end"),
@@ -16,7 +20,10 @@ FIXED_KINDS = (
 
 
 class Cut(NamedTuple):
-    """Each solution has an obstacle on one of `some_blocked`, or none on one of `some_free`."""
+    """Each solution has an obstacle on one of `some_blocked`, or none on one of `some_free`.
+
+    A gate counts as an obstacle does if the flow passes it to the right or down.
+    """
 
     witness: int
     some_blocked: Numbers

@@ -28,10 +28,12 @@ class CutRules:
     def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool) -> None:
         self._part, self._board = parts.part(part), terms.board
         self._region = parts.region[self._part.cells]
+        self._full_tilt, self._size = terms.full_tilt, len(terms.cost)
         self._rules = [self._cannot_drain] if terms.full_tilt else []
         if terms.connected and part == MAIN:
             self._rules.append(self._falls_apart)
-        if terms.no_new_holes and not is_split:
+        self._minds_holes = terms.no_new_holes and not is_split
+        if self._minds_holes:
             self._rules.append(self._floats)
         # The last entry answers for NOWHERE: a wall blocks as an obstacle does.
         self._known = np.append(np.where(self._part.stays_free, FREE, UNKNOWN), BLOCKED).astype(np.uint8)
@@ -39,17 +41,31 @@ class CutRules:
         self._ones, self._starts = np.ones(self._arcs.size), np.arange(0, self._arcs.size + 1, 3, dtype=np.int32)
 
     def derives(self, cut: Cut) -> bool:
-        groups = np.array([cut.witness]), cut.some_blocked, cut.some_free
+        groups = np.array([cut.witness]), *(named[named < self._size] for named in cut[1:])
+        gates = [named[named >= self._size] - self._size for named in cut[1:]]
         (witness,), free, blocked = (places_in(self._part.cells, cells) for cells in groups)
-        named = np.append(free, blocked)
-        if witness == NOWHERE or (named == NOWHERE).any():
+        if witness == NOWHERE or (free == NOWHERE).any() or (blocked == NOWHERE).any():
             return False
+        if self._refutes(int(witness), free, blocked, gates):
+            return True
+        if not self._minds_holes:
+            return False
+        may_block = self._known[:-1] != FREE
+        may_block[free] = False
+        enclosed = np.flatnonzero(may_block & ~self._hang_on_walls(may_block))  # an obstacle there would float
+        return self._refutes(int(witness), np.append(free, enclosed), blocked, gates)
+
+    def _refutes(self, witness: int, free: Numbers, blocked: Numbers, gates: list[Numbers]) -> bool:
+        named = np.append(free, blocked)
         around = np.append(named, self._part.neighbours[named])
         around = around[around != NOWHERE]
         before = self._known[named], self._arcs[around]
         self._known[free], self._known[blocked] = FREE, BLOCKED
         self._arcs[around] = self._arcs_from(around)
-        holds = any(rule(int(witness)) for rule in self._rules)
+        if any(map(len, gates)):
+            holds = self._full_tilt and self._cannot_flow(witness, gates)
+        else:
+            holds = any(rule(witness) for rule in self._rules)
         self._known[named], self._arcs[around] = before
         return holds
 
@@ -71,10 +87,26 @@ class CutRules:
             return False
         turn = self._arcs[witness, 0, 2]
         self._arcs[witness, 0, 2] = 2 * witness + 1  # it starts at rest
-        states = self._reached(self._arcs, 2 * witness)
+        is_stuck = self._is_stuck(self._arcs, 2 * witness)
         self._arcs[witness, 0, 2] = turn
+        return is_stuck
+
+    def _cannot_flow(self, witness: int, gates: list[Numbers]) -> bool:
+        """The witness is free, yet along one axis its flow reaches no sink. `gates` are by the side they lead to."""
+        arcs = self._arcs.copy()
+        for side, numbers in enumerate(gates):
+            firsts, axes = places_in(self._part.cells, numbers // 2), numbers % 2
+            ends = np.array([firsts, self._part.neighbours[firsts, axes, 1]])
+            if (ends == NOWHERE).any():
+                return False
+            arcs[ends, axes, 1 - side] = 2 * ends + axes  # neither end slides against the flow
+            arcs[ends[1 - side], axes, 2] = 2 * ends[1 - side] + axes  # and it does not rest before the gate
+        return self._known[witness] == FREE and any(self._is_stuck(arcs, 2 * witness + axis) for axis in range(2))
+
+    def _is_stuck(self, arcs: np.ndarray, start: int) -> bool:
+        states = self._reached(arcs, start)
         at_sinks = states[self._part.sink[states // 2]]
-        return bool((self._arcs[at_sinks // 2, at_sinks % 2, 2] == at_sinks).all())
+        return bool((arcs[at_sinks // 2, at_sinks % 2, 2] == at_sinks).all())
 
     def _falls_apart(self, witness: int) -> bool:
         """The witness is free, and the obstacles part it from another free pixel of its region."""
@@ -86,11 +118,13 @@ class CutRules:
 
     def _floats(self, witness: int) -> bool:
         """The witness holds an obstacle, and free pixels part it from every wall, corners counted."""
-        may_block = np.zeros(self._board.free.shape, np.bool_)
-        may_block.ravel()[self._part.cells] = self._known[:-1] != FREE
-        cluster = ndimage.label(may_block, np.ones((3, 3)))[0].ravel()
-        is_held = cluster[self._part.cells[witness]] in cluster[self._touches_wall]
-        return bool(self._known[witness] == BLOCKED and not is_held)
+        return bool(self._known[witness] == BLOCKED and not self._hang_on_walls(self._known[:-1] != FREE)[witness])
+
+    def _hang_on_walls(self, may_block: Mask) -> Mask:
+        grid = np.zeros(self._board.free.shape, np.bool_)
+        grid.ravel()[self._part.cells] = may_block
+        cluster = ndimage.label(grid, np.ones((3, 3)))[0].ravel()[self._part.cells]
+        return np.isin(cluster, cluster[self._touches_wall[self._part.cells]])
 
     @cached_property
     def _touches_wall(self) -> Mask:

@@ -10,7 +10,16 @@ import numpy as np
 
 from tiltdrain.solver.checker.certificate import Claim, Cut
 from tiltdrain.solver.checker.parts import Part
-from tiltdrain.solver.checker.terms import NOWHERE, Numbers, OutOfTime, Rejected, SecondsLeft, Terms, Undecided
+from tiltdrain.solver.checker.terms import (
+    NOWHERE,
+    Numbers,
+    OutOfTime,
+    Rejected,
+    SecondsLeft,
+    Terms,
+    Undecided,
+    with_gates,
+)
 
 MAX_PIXELS = 300_000  # grounding cannot be interrupted
 MAX_PRICE = 2**31 - 1
@@ -43,6 +52,7 @@ def confirm_by_solver(
     name: str, claim: Claim, needed: int, terms: Terms, part: Part, price: Numbers, seconds_left: SecondsLeft
 ) -> None:
     if claim.method == "solver":
+        price = with_gates(price) if claim.variables == "gated" else price
         if placement_below(needed, claim.cuts, price, seconds_left()) is not None:
             raise Rejected(f"the cuts of {name} can be satisfied for less than its bound {claim.bound}")
     elif not terms.full_tilt:

@@ -8,6 +8,7 @@ import numpy as np
 from tiltdrain.solver.checker.certificate import (
     FIXED_KINDS,
     METHODS,
+    ORIENTED,
     VARIABLES,
     Block,
     Branch,
@@ -61,17 +62,18 @@ class Reader:
             raise Rejected(f"a part's method must be one of {', '.join(METHODS)}, not {method!r:.40}")
         top = None if part.get("top") is None else self.cell(part["top"])
         bound = _bound(part.get("bound"), "a part's bound")
+        allowed = {"arithmetic": VARIABLES, "solver": VARIABLES[:2]}.get(method, ("pixels",))
+        if (variables := part.get("variables", "pixels") if version > 1 else "pixels") not in allowed:
+            raise Rejected(f"the variables for {method} must be {' or '.join(allowed)}, not {variables!r:.40}")
         if method == "arithmetic" and version > 1:
-            if (variables := part.get("variables", "pixels")) not in VARIABLES:
-                raise Rejected(f"a part's variables must be one of {', '.join(VARIABLES)}, not {variables!r:.40}")
             blocks = [self._block(block, variables) for block in items(part, "blocks", dict)]
             return Claim(top, bound, blocks, method, variables)
-        cuts: list[Record] = [self.cut(cut) for cut in items(part, "cuts", dict)]
+        cuts: list[Record] = [self.cut(cut, variables) for cut in items(part, "cuts", dict)]
         tree: list[Node] = []
         if method == "arithmetic":  # version 1 has one leaf, whose weights stand in the cuts
             weights = [whole(cut.get("weight"), "a weight", 0, MAX_WEIGHT) for cut in part["cuts"]]
             tree = [Leaf(np.arange(len(cuts)), weights, _denominator(part))]
-        return Claim(top, bound, [Block(None, cuts, tree)], method)
+        return Claim(top, bound, [Block(None, cuts, tree)], method, variables)
 
     def _block(self, block: Mapping[str, Any], variables: Variables) -> Block:
         nodes = items(block, "tree", dict)
@@ -91,7 +93,7 @@ class Reader:
 
     def _record(self, record: Mapping[str, Any], variables: Variables) -> Record:
         if (kind := record.get("kind")) == "cut":
-            return self.cut(record)
+            return self.cut(record, variables)
         if kind in FIXED_KINDS:
             return FixedRows(kind, self._ascending(record, "places"))
         if kind == "directed_cut":
@@ -101,8 +103,9 @@ class Reader:
             return Rounded([Rounding(*self._weighted(one), self._variables(one, "down", variables)) for one in sums])
         raise Rejected(f"{kind!r:.40} is no kind of row")
 
-    def cut(self, cut: Mapping[str, Any]) -> Cut:
-        return Cut(self.cell(cut.get("witness")), self._cells(cut, "some_blocked"), self._cells(cut, "some_free"))
+    def cut(self, cut: Mapping[str, Any], variables: Variables = "pixels") -> Cut:
+        witness = self.cell(cut.get("witness"))
+        return Cut(witness, self._cells(cut, "some_blocked", variables), self._cells(cut, "some_free", variables))
 
     def _weighted(self, data: Mapping[str, Any]) -> tuple[Numbers, list[int], int]:
         rows, weights = self._ascending(data, "rows"), _wholes(data, "weights", MAX_WEIGHT)
@@ -111,7 +114,7 @@ class Reader:
         return rows, weights, _denominator(data)
 
     def _variables(self, data: Mapping[str, Any], key: str, variables: Variables) -> Numbers:
-        return self._cells(data, key) if variables == "pixels" else self._ascending(data, key)
+        return self._ascending(data, key) if variables in ORIENTED else self._cells(data, key, variables)
 
     def _ascending(self, data: Mapping[str, Any], key: str) -> Numbers:
         if self._seconds_left() <= 0:
@@ -126,10 +129,19 @@ class Reader:
             raise Rejected(f"{pixel!r:.40} is not a pixel [x, y]")
         return whole(pixel[0], "x", 0, self._width - 1) + self._width * whole(pixel[1], "y", 0, self._height - 1)
 
-    def _cells(self, data: Mapping[str, Any], key: str) -> Numbers:
+    def _cells(self, data: Mapping[str, Any], key: str, variables: Variables) -> Numbers:
         if self._seconds_left() <= 0:
             raise OutOfTime
-        if not (rectangles := items(data, key, list)):
+        rectangles, gates = [], []
+        for item in items(data, key, list):
+            if variables == "gated" and len(item) == 3:
+                gates.append(self._width * self._height + 2 * self.cell(item[:2]) + whole(item[2], "an axis", 0, 1))
+            else:
+                rectangles.append(item)
+        return np.unique(np.append(self._unpacked(rectangles), np.array(gates, np.int64)))
+
+    def _unpacked(self, rectangles: list[list[Any]]) -> Numbers:
+        if not rectangles:
             return np.empty(0, np.int64)
         for rectangle in rectangles:
             if len(rectangle) != 4:
@@ -142,7 +154,7 @@ class Reader:
         xs, ys, widths, heights = np.array(rectangles, np.int64).T
         sizes = widths * heights
         down, right = np.divmod(np.arange(sizes.sum()) - (sizes.cumsum() - sizes).repeat(sizes), widths.repeat(sizes))
-        return np.unique((ys.repeat(sizes) + down) * self._width + xs.repeat(sizes) + right)
+        return np.asarray((ys.repeat(sizes) + down) * self._width + xs.repeat(sizes) + right)
 
 
 def items(data: Mapping[str, Any], key: str, kind: type) -> list[Any]:

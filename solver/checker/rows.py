@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import Cut, FixedRows, Record, Rounded, Rounding, Variables
+from tiltdrain.solver.checker.certificate import ORIENTED, Cut, FixedRows, Record, Rounded, Rounding, Variables
 from tiltdrain.solver.checker.cuts import row_of
 from tiltdrain.solver.checker.oriented import OrientedModel
 from tiltdrain.solver.checker.parts import Parts
@@ -19,7 +19,7 @@ class PartRows:
 
     def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool, variables: Variables) -> None:
         self._oriented, self.price, self._entries = None, parts.price, 0
-        if variables != "pixels":
+        if variables in ORIENTED:
             if not terms.full_tilt:
                 raise Rejected("the oriented model is for full tilts, but the model given is another")
             if variables == "contracted" and not is_split:

@@ -46,6 +46,11 @@ def fingerprint(board: Board) -> str:
     return digest.hexdigest()
 
 
+def with_gates(price: Numbers) -> Numbers:
+    """A gate costs nothing."""
+    return np.pad(price, (0, 2 * len(price)))
+
+
 def places_in(ascending: Numbers, wanted: Numbers) -> Numbers:
     """Where each wanted number stands, or NOWHERE."""
     if not len(ascending):

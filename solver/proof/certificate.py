@@ -8,7 +8,8 @@ import numpy as np
 from tiltdrain.solver.checker.certificate import Block, Certificate, Claim, Record, Variables
 from tiltdrain.solver.checker.parts import Parts
 from tiltdrain.solver.checker.rows import PartRows
-from tiltdrain.solver.checker.terms import NOWHERE, SecondsLeft, Terms
+from tiltdrain.solver.checker.terms import NOWHERE, Numbers, SecondsLeft, Terms, with_gates
+from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.findings import Findings, PartProof
 from tiltdrain.solver.proof.covering import Allowance, as_records, independent_groups, packed, prove, total
 from tiltdrain.solver.proof.oriented_trees import Translation, highest_bound
@@ -40,8 +41,16 @@ def certify(
     is_optimal = findings.best is not None and findings.best[0] == findings.bound
     claims: list[Claim] = []
 
+    gains: dict[int, int] = {}
+
+    def gain_found(part: int, base: int) -> int:
+        return gains.setdefault(part, max(0, found[part].bound - base))
+
+    # If an inner part settles for less, its leaf only gets dearer. So the gain around it still holds, but no more.
+    parts.add_up(found, gain_found)
+
     def gain(part: int, base: int) -> int:
-        if (needed := found[part].bound - base) <= 0:
+        if not (needed := gains.get(part, 0)):
             return 0
         claim = prover.claim(part, found[part], needed, may_weaken=not is_optimal)
         if claim.bound:
@@ -70,8 +79,14 @@ class Prover:
                 break
         else:
             is_long = len(proof.cuts.clauses.literals) > LITERALS_A_SECOND * (max(self._seconds_left(), 0) + 0.5)
+            gated = _gated_cuts(proof, needed, len(self._parts.price))
+            if gated is not None and not (may_weaken and is_long):
+                cuts = _needed_cuts(gated, with_gates(self._parts.price))
+                return Claim(_top(proof), needed, [Block(None, cuts, [])], "solver", "gated")
             if not may_weaken or not (is_long or (proof.tree is not None and not proof.cuts_suffice)):
-                return _for_a_solver(proof, self._needed_cuts(proof))._replace(bound=needed)
+                # A cut that others imply for the least cost alone may still matter to reachability.
+                cuts = _needed_cuts(proof.cuts, self._parts.price) if proof.cuts_suffice else [*as_records(proof.cuts)]
+                return _for_a_solver(proof, cuts)._replace(bound=needed)
         self._allowance.spend(best.blocks)
         return best
 
@@ -82,15 +97,16 @@ class Prover:
         yield from self._translated(part, proof, needed)
         if proof.cuts_suffice and not self._needs_trees:
             return
+        solution = None if proof.best is None else np.sort(proof.best)
+        if (gated := _gated_cuts(proof, needed, len(price))) is not None:
+            groups, share = independent_groups(gated, with_gates(price)), _within(seconds_left() * 0.7, seconds_left)
+            yield prove(groups, with_gates(price), needed, solution, share, self._allowance), "gated"
         is_thin = np.count_nonzero(proof.graph.neighbours != NONE) < THIN_DEGREE * len(proof.graph.cells)
         share = _within(min(seconds_left() / 2, THIN_SECONDS) if is_thin else seconds_left() * 0.7, seconds_left)
         if not proof.cuts_suffice and not is_thin and share() > 0:
             proof = searched_again(proof, "maxsat_first", needed, self._terms, price, self._is_split, share)
         if proof.cuts_suffice and share() > len(proof.cuts.clauses.literals) / LITERALS_A_SECOND:
-            groups, solution = (
-                independent_groups(proof.cuts, price),
-                None if proof.best is None else np.sort(proof.best),
-            )
+            groups = independent_groups(proof.cuts, price)
             yield prove(groups, price, needed, solution, share, self._allowance), "pixels"
         if seconds_left() > 0 and (proof.tree is None or proof.tree.bound < needed):
             proof = searched_again(proof, "oriented", needed, self._terms, price, self._is_split, seconds_left)
@@ -103,11 +119,18 @@ class Prover:
             translation = Translation(proof.tree, bound, proof.graph.cells, as_records(proof.cuts))
             yield [translation.block(PartRows(self._terms, self._parts, part, self._is_split, variables))], variables
 
-    def _needed_cuts(self, proof: PartProof) -> list[Record]:
-        """A cut that others imply for the least cost alone may still matter to reachability."""
-        if not proof.cuts_suffice:
-            return [*as_records(proof.cuts)]
-        return [cut for group in independent_groups(proof.cuts, self._parts.price) for cut in group.cuts]
+
+def _needed_cuts(cuts: Cuts, price: Numbers) -> list[Record]:
+    return [cut for group in independent_groups(cuts, price) for cut in group.cuts]
+
+
+def _gated_cuts(proof: PartProof, needed: int, size: int) -> Cuts | None:
+    """If the bound rests on gates: all cuts, in the checker's numbers for a board of this size."""
+    if proof.cuts_suffice or proof.gated is None or proof.gated.bound < needed:
+        return None
+    cells, gates, (clauses, witnesses) = proof.graph.cells, proof.gated.gates, proof.gated.cuts
+    names = np.append(cells, size + 2 * cells[gates >> 2] + (gates >> 1 & 1))
+    return proof.cuts.joined(Cuts(clauses.renamed(names), cells[witnesses]))
 
 
 def _within(seconds: float, seconds_left: SecondsLeft) -> SecondsLeft:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import Certificate
+from tiltdrain.solver.checker.certificate import ORIENTED, Certificate
 from tiltdrain.solver.checker.parts import MAIN, Parts, cost_by_group
 from tiltdrain.solver.checker.terms import FORBIDDEN, NOWHERE, Numbers, Terms
 from tiltdrain.solver.proof.oriented_export import flows_of
@@ -32,14 +32,15 @@ def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
     for claim in certificate.claims:
         waiver = np.array([] if claim.top is None else [claim.top], np.int64)
         rows += [np.concatenate([cut.some_blocked, waiver, ~cut.some_free]) for cut in claim.cuts]
-    is_named = np.zeros(len(terms.cost), np.bool_)
+    size, is_gated = len(terms.cost), any(claim.variables == "gated" for claim in certificate.claims)
+    is_named = np.zeros(3 * size if is_gated else size, np.bool_)
     for row in rows:
         is_named[np.maximum(row, ~row)] = True
-    oriented = [claim for claim in certificate.claims if claim.variables != "pixels"]
+    oriented = [claim for claim in certificate.claims if claim.variables in ORIENTED]
     is_oriented = np.isin(np.arange(len(parts.tops) + 1), [parts.headed_by(claim.top) for claim in oriented])
-    is_named |= is_oriented[parts.owner]
+    is_named[:size] |= is_oriented[parts.owner]
     is_named[parts.tops[is_oriented[parts.parents]]] = True
-    cells = np.flatnonzero(is_named)
+    cells, gates = np.flatnonzero(is_named[:size]), np.flatnonzero(is_named[size:])
     variable = np.where(is_named, np.cumsum(is_named) + SINKLESS, 0)
     clauses = [[SINKLESS], *((variable[np.maximum(row, ~row)] * np.where(row < 0, -1, 1)).tolist() for row in rows)]
 
@@ -49,13 +50,17 @@ def model_of(certificate: Certificate, terms: Terms, parts: Parts) -> Model:
     outer = around[np.where(is_top, parts.parents[owners], owners)]
     clauses += np.column_stack([-outer, variable[cells]])[outer > 0].tolist()
 
-    payer = np.where(is_named, variable, np.where(parts.owner == NOWHERE, SINKLESS, around[parts.owner]))
+    payer = np.where(is_named[:size], variable[:size], np.where(parts.owner == NOWHERE, SINKLESS, around[parts.owner]))
     is_pixel = terms.board.free.ravel()
-    costs = cost_by_group(payer[is_pixel], terms.cost[is_pixel], len(cells) + 2)[1:]
+    costs = cost_by_group(payer[is_pixel], terms.cost[is_pixel], len(cells) + len(gates) + 2)[1:]
     clauses += [[-1 - number] for number in np.flatnonzero(costs >= FORBIDDEN).tolist()]
     meanings = [
         f"{x},{y} and all behind it are filled" if top else f"{x},{y} holds an obstacle"
         for (x, y), top in zip(pixels_at(terms.board, cells), is_top.tolist(), strict=True)
+    ]
+    meanings += [
+        f"the flow between {x},{y} and the pixel {'below goes down' if axis else 'to its right goes right'}"
+        for (x, y), axis in zip(pixels_at(terms.board, gates // 2), (gates % 2).tolist(), strict=True)
     ]
     # Not every reader takes an empty clause.
     clauses = [clause or [-SINKLESS] for clause in clauses]

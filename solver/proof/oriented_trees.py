@@ -18,7 +18,7 @@ from tiltdrain.tilt.pixel_graph import NONE, Ids
 
 PLACES_AT_A_JUNCTION = (1, 2, 4, 4, 4, 4)  # by kind of variable
 # The places at a junction, the row's kind and, for an equation, the kind of its negation.
-FIXED_ROWS = {
+FIXED_ROWS: dict[Row, tuple[int, *tuple[str, ...]]] = {
     Row.ONE_WAY_ON: (2, "some_way_on", "one_way_on"),
     Row.ONE_WAY_IN: (2, "one_way_in"),
     Row.NO_HAND_OVER: (1, "no_hand_over"),
@@ -103,7 +103,7 @@ class Translation:
                 rows = np.flatnonzero((names[:, 0] == kind) & is_used[is_negated : 2 * self._fixed : 2])
                 if len(places := self._places(names[rows, 1], at_a_junction)):
                     self._enter(2 * rows[np.argsort(places)] + is_negated)
-                    yield kinds.FixedRows(str(name), np.sort(places))
+                    yield kinds.FixedRows(name, np.sort(places))
         rounds, depth = [], np.zeros(len(is_used), np.int64)
         for row in np.flatnonzero(is_used[2 * self._fixed :: 2]).tolist():
             side, origin = 2 * (self._fixed + row), added[row]
@@ -152,6 +152,7 @@ class Translation:
                 left = [max(0, price * denominator - load) for price, load in zip(prices, loads, strict=True)]
                 yield Leaf(rows, weights, denominator, left)
                 continue
+            assert node.column is not None
             variable = self._variable[[node.column]]
             if (column := int(places_in(system.variables, variable)[0])) != NOWHERE:
                 yield Branch(variable)

@@ -1,10 +1,12 @@
 """A certificate as JSON. The checker's `format` reads it."""
 
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from tiltdrain.solver.checker.certificate import (
+    ORIENTED,
     Block,
     Branch,
     Certificate,
@@ -15,7 +17,6 @@ from tiltdrain.solver.checker.certificate import (
     Leaf,
     Record,
     Rounding,
-    Variables,
 )
 from tiltdrain.solver.checker.format import FORMAT, VERSION
 from tiltdrain.solver.checker.terms import Numbers, fingerprint
@@ -24,29 +25,38 @@ from tiltdrain.tilt.board import Board
 
 def to_json(certificate: Certificate, board: Board) -> dict[str, Any]:
     head = {"format": FORMAT, "version": VERSION, "board": fingerprint(board)}
-    parts = [claim_json(claim, board.width) for claim in certificate.claims]
+    parts = [claim_json(claim, board.width, board.height) for claim in certificate.claims]
     return head | {"lower_bound": certificate.lower_bound, "split": certificate.is_split, "parts": parts}
 
 
-def claim_json(claim: Claim, width: int) -> dict[str, Any]:
+def claim_json(claim: Claim, width: int, height: int = 0) -> dict[str, Any]:
+    """Only gates need the height."""
     head = {
         "top": None if claim.top is None else _pixel(claim.top, width),
         "bound": claim.bound,
         "method": claim.method,
+        "variables": claim.variables,
     }
+
+    def cells(numbers: Numbers) -> list[list[int]]:
+        is_gate = (numbers >= width * height) & (claim.variables == "gated")
+        gates = [[*_pixel(gate // 2, width), gate % 2] for gate in (numbers[is_gate] - width * height).tolist()]
+        return _rectangles(numbers[~is_gate], width) + gates
+
+    def cut_json(cut: Cut) -> dict[str, Any]:
+        witness = _pixel(cut.witness, width)
+        return {"witness": witness, "some_blocked": cells(cut.some_blocked), "some_free": cells(cut.some_free)}
+
     if claim.method == "arithmetic":
-        blocks = [_block(block, claim.variables, width) for block in claim.blocks]
-        return head | {"variables": claim.variables, "blocks": blocks}
-    return head | {"cuts": [_cut(cut, width) for cut in claim.cuts]}
+        named = np.ndarray.tolist if claim.variables in ORIENTED else cells
+        return head | {"blocks": [_block(block, named, cut_json) for block in claim.blocks]}
+    return head | {"cuts": list(map(cut_json, claim.cuts))}
 
 
-def _block(block: Block, variables: Variables, width: int) -> dict[str, Any]:
-    def named(numbers: Numbers) -> list[Any]:
-        return _rectangles(numbers, width) if variables == "pixels" else numbers.tolist()
-
+def _block(block: Block, named: Callable[[Numbers], Any], cut_json: Callable[[Cut], dict[str, Any]]) -> dict[str, Any]:
     def record_json(record: Record) -> dict[str, Any]:
         if isinstance(record, Cut):
-            return {"kind": "cut"} | _cut(record, width)
+            return {"kind": "cut"} | cut_json(record)
         if isinstance(record, FixedRows):
             return {"kind": record.kind, "places": record.places.tolist()}
         if isinstance(record, DirectedCut):
@@ -60,11 +70,6 @@ def _block(block: Block, variables: Variables, width: int) -> dict[str, Any]:
         for node in block.tree
     ]
     return {"bound": block.bound, "rows": list(map(record_json, block.records)), "tree": tree}
-
-
-def _cut(cut: Cut, width: int) -> dict[str, Any]:
-    blocked, free = _rectangles(cut.some_blocked, width), _rectangles(cut.some_free, width)
-    return {"witness": _pixel(cut.witness, width), "some_blocked": blocked, "some_free": free}
 
 
 def _weighted(weighted: Leaf | Rounding) -> dict[str, Any]:
