@@ -3,6 +3,8 @@
 Arc 3 * state + way leaves a state through one of its two ports, or by resting. The last state is the root.
 """
 
+from collections import deque
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +18,8 @@ from tiltdrain.tilt.pixel_graph import NONE, Ids, Int64s
 # Sets are sought among the arcs above each of these levels, which lie just above the usual fractions.
 POSSIBLE_LEVELS = (1e-6, 0.26, 0.34, 0.51, 0.76)
 CHOSEN_LEVELS = (1e-6, 0.26, 0.51)
+# A set that the flow of several rounds has all stayed in gives a cut that the next rounds cannot slip past.
+SPANS, LASTING_LEVELS = (2, 4, 8, 16), (1e-6, 0.51)
 LEAST_VIOLATION = 0.01
 ENTRIES_PER_STATE = 12  # room for one round's cuts
 
@@ -50,6 +54,7 @@ class DirectedSeparator:
             np.empty(2 * root, np.int32),
             np.zeros(2, np.int64),
         )
+        self._recent: deque[Values] = deque(maxlen=max(SPANS))
         self.separate(np.zeros(len(model.cost)))  # so that a warm-up compiles it
 
     def separate(self, values: Values) -> tuple[Rows, Ids]:
@@ -63,7 +68,10 @@ class DirectedSeparator:
         # Of equally needy states, the one that is least likely to be blocked later is the better witness.
         merit = need + 1e-4 * model.degree.repeat(2) + 1e-5 * self._random.random(len(need))
         scratch.counts[:] = 0
-        for strength, levels in ((possible, POSSIBLE_LEVELS), (flow, CHOSEN_LEVELS)):
+        self._recent.appendleft(flow)
+        unions = list(accumulate(self._recent, np.maximum))
+        lasting = [(unions[min(span, len(unions)) - 1], LASTING_LEVELS) for span in SPANS if 2 * len(unions) > span]
+        for strength, levels in ((possible, POSSIBLE_LEVELS), (flow, CHOSEN_LEVELS), *lasting):
             tried = -1
             for level in levels:
                 is_used = (strength > level) & (self._head != NONE)

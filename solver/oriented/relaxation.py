@@ -11,6 +11,7 @@ from tiltdrain.solver.control import Control, Undecided, failures_of
 from tiltdrain.solver.oriented.exact import confirmed_bound, rounded_duals
 from tiltdrain.solver.oriented.model import OrientedModel, Rows, Values
 from tiltdrain.solver.oriented.proof import AddedRow, Duals
+from tiltdrain.solver.oriented.tie_breaks import tie_breaks
 from tiltdrain.tilt.pixel_graph import Ids
 
 DEVEX = 1  # steepest edge computes its weights anew after each change of rows, which takes longer than it saves
@@ -47,7 +48,11 @@ class Relaxation:
         highs.setOptionValue("simplex_dual_edge_weight_strategy", DEVEX)
         highs.setOptionValue("random_seed", seed % 2**31)
         highs.addVars(size, self._lower, self._upper)
-        highs.changeColsCost(size, np.arange(size, dtype=np.int32), model.cost.astype(np.float64))
+        extra = tie_breaks(model, seed)
+        if extra is not None:  # HiGHS's own would differ from round to round, and take steps to undo
+            highs.setOptionValue("dual_simplex_cost_perturbation_multiplier", 0.0)
+            highs.setOptionValue("dual_feasibility_tolerance", 1e-9)
+        highs.changeColsCost(size, np.arange(size, dtype=np.int32), model.cost + (0.0 if extra is None else extra))
         self._pass_rows(model.rows, np.where(model.is_equation, model.rows.least, np.inf))
 
     def add(self, rows: Rows, origins: Sequence[AddedRow], *, however_long: bool = False) -> None:
@@ -105,7 +110,11 @@ class Relaxation:
         if status == highspy.HighsModelStatus.kOptimal:
             solution = highs.getSolution()
             values = np.array(solution.col_value)
-            return Relaxed(values, float(values @ self._model.cost), *self._confirm(np.array(solution.row_dual), False))
+            objective = float(values @ self._model.cost)
+            proof = self._confirm(self._duals_without_tie_breaks(), False)
+            if proof[1] < objective - LEAST_VIOLATION:
+                proof = max(proof, self._confirm(np.array(solution.row_dual), False), key=lambda found: found[1])
+            return Relaxed(values, objective, *proof)
         if status == highspy.HighsModelStatus.kInfeasible:
             ray = np.array(highs.getDualRay()[2])
             for direction in (ray, -ray):
@@ -138,6 +147,12 @@ class Relaxation:
         step_effort = STEP_EFFORT + (rows // ROWS_PER_STEP_EFFORT if self.effort else 0)
         self.effort += ROW_EFFORT * rows + steps * step_effort
         return self._highs.getModelStatus()
+
+    def _duals_without_tie_breaks(self) -> Values:
+        """Those of the present basis. They are simple fractions, and nearly always optimal."""
+        basic = self.basic_columns()
+        cost = np.where(basic >= 0, self._model.cost[basic.clip(min=0)], 0).astype(np.float64)
+        return np.asarray(self._highs.getBasisTransposeSolve(cost)[1])
 
     def _confirm(self, multipliers: Values, is_ray: bool) -> tuple[Duals, int]:
         rows, numbers = self.rows_in_lp()
