@@ -6,6 +6,7 @@ its annotation holds a `Writes`. All others are inputs.
 
 import functools
 import inspect
+import os
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path
@@ -46,6 +47,8 @@ def guarding_files(command: Callable[..., None]) -> Callable[..., None]:
         files = list(_files_named(command, given))
         inputs = [file for file in files if not file.writes]
         outputs = [file for file in files if file.writes and file.path != "-"]
+        if any(os.path.isfile(output.path) for output in outputs):
+            inputs += list(_images_of_maps(inputs))
         for index, output in enumerate(outputs):
             _require_apart(output, outputs[:index], inputs, given)
         command(**given)
@@ -61,6 +64,15 @@ def _require_apart(output: _File, others: list[_File], inputs: list[_File], give
     for read in inputs:
         if read.parameter != renewed and is_same_file(output.path, "/dev/stdin" if read.path == "-" else read.path):
             raise InputError(f"{output} would replace the file that is read as {read}; give it another name")
+
+
+def _images_of_maps(inputs: list[_File]) -> Iterator[_File]:
+    """A robot's map names a second file, which is read with it."""
+    from tiltdrain.formats.boards.images.robot_maps import image_read_with
+
+    for file in inputs:
+        if (image := image_read_with(file.path)) is not None:
+            yield _File(image, "image", f"the image of {file.path},", None)
 
 
 def _files_named(command: Callable[..., None], given: Mapping[str, Any]) -> Iterator[_File]:

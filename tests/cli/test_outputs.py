@@ -23,6 +23,7 @@ def files(tmp_path, monkeypatch, run):
     for name in ("b.txt", "b.json", "b.png"):
         tiltdrain.write(board, name)
     Path("f.cnf").write_text("p cnf 1 1\n1 0\n")
+    Path("map.yaml").write_text("image: b.png\nresolution: 0.05\n")
     Path("a.json").write_text("1\n")
     Path("costs.csv").write_text("1,1,1,1,1,1,1\n" * 6)
     assert run("solve", "b.txt", "-o", "r.json").status == 0
@@ -63,6 +64,8 @@ def contents():
         "simulate b.png L -o b.png",
         "encode f.cnf a.json -o a.json",
         "bench b.json -o b.json",
+        "convert map.yaml -o b.png",
+        "draw map.yaml -o b.png",
     ],
 )
 def test_an_output_that_would_replace_another_file_of_the_command_is_refused(run, line):
