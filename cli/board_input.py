@@ -85,7 +85,7 @@ def _cell_size(text: str) -> int | Literal["auto"]:
     if text.lower() == "auto":
         return "auto"
     if not re.fullmatch(r"\s*[-+]?[0-9]{1,18}\s*", text):
-        raise InputError(f"--cell-size takes a whole number, or auto for a pitch that is none; not {text!r:.40}")
+        raise InputError(f"--cell-size takes a whole number, or auto to find the grid; not {text!r:.40}")
     return int(text)
 
 
