@@ -41,24 +41,24 @@ def read(
     """Read a board from a file. What may be a misreading gives a `TiltdrainWarning`.
 
     Args:
-        path: the file, or "-" for standard input. A robot's map.yaml also has the image read that it names.
-        format: the name or extension of a format. By default the content tells it.
-        sinks: pixels [x, y] that replace the file's sinks.
-        threshold: in an image, the darkest grey level that is free, from 0 to 255; 128 by default.
-        invert: makes dark free in an image, and 0 in a matrix.
-        cell_size: how many image pixels make the side of a cell, or "auto" to find the grid in the picture.
-        skip_lines: how many lines to ignore at the top of a text file.
-        free: the value, or a list of the values, of free cells in a grid of text, a matrix or an image. A value is a
+        path: The file, or "-" for standard input. A robot's map.yaml also has the image read that it names.
+        format: The name or extension of a format. By default the content tells it.
+        sinks: Pixels [x, y] that replace the file's sinks.
+        threshold: In an image, the darkest grey level that is free, from 0 to 255; 128 by default.
+        invert: Makes dark free in an image, and 0 in a matrix.
+        cell_size: How many image pixels make the side of a cell, or "auto" to find the grid in the picture.
+        skip_lines: How many lines to ignore at the top of a text file.
+        free: The value, or a list of the values, of free cells in a grid of text, a matrix or an image. A value is a
             character, a number, a grey level or "#rrggbb". The rest is wall.
-        wall: likewise for walls. The rest is free.
-        sink_mark: likewise for sinks, in place of S and red.
-        variable: the name of the matrix, in a MATLAB file that has several.
+        wall: Likewise for walls. The rest is free.
+        sink_mark: Likewise for sinks, in place of S and red.
+        variable: The name of the matrix, in a MATLAB file that has several.
 
     Returns:
         The board.
 
     Raises:
-        InputError: if the file cannot be read as a board, or an option does not apply to its format.
+        InputError: The file cannot be read as a board, or an option does not apply to its format.
     """
     options = (sinks is None, threshold, invert, cell_size, skip_lines, Marks.of(free, wall, sink_mark), variable)
     source = Source(read_bytes(path), display_name(path), *options, read_beside=partial(read_beside, path))
@@ -85,25 +85,25 @@ def parse(
     """Read a board from what is in memory. This opens no file, whatever the content names.
 
     Args:
-        data: the content of a file, or a JSON board or GeoJSON object as a dict.
-        name: what messages call the input.
-        format: as for `read`.
-        sinks: as for `read`.
-        threshold: as for `read`.
-        invert: as for `read`.
-        cell_size: as for `read`.
-        skip_lines: as for `read`.
-        free: as for `read`.
-        wall: as for `read`.
-        sink_mark: as for `read`.
-        variable: as for `read`.
-        image: the content of the image that a robot's map.yaml names.
+        data: The content of a file, or a JSON board or GeoJSON object as a dict.
+        name: What messages call the input.
+        format: As for `read`.
+        sinks: As for `read`.
+        threshold: As for `read`.
+        invert: As for `read`.
+        cell_size: As for `read`.
+        skip_lines: As for `read`.
+        free: As for `read`.
+        wall: As for `read`.
+        sink_mark: As for `read`.
+        variable: As for `read`.
+        image: The content of the image that a robot's map.yaml names.
 
     Returns:
         The board.
 
     Raises:
-        InputError: if the content cannot be read as a board, or an option does not apply to its format.
+        InputError: The content cannot be read as a board, or an option does not apply to its format.
     """
     if not isinstance(data, bytes | str | Mapping):
         raise InputError(f"{name}: a board is given as text, bytes or a JSON object, not as {type(data).__name__}")
@@ -123,13 +123,13 @@ def write(board: Board, path: str | os.PathLike[str], *, format: str | None = No
     """Write a board, completely or not at all.
 
     Args:
-        board: the board.
-        path: the file.
-        format: the name of a format. By default the extension tells it.
-        lossy: leaves out, with a warning, what the format cannot hold, such as sinks or thin walls.
+        board: The board.
+        path: The file.
+        format: The name of a format. By default the extension tells it.
+        lossy: Leaves out, with a warning, what the format cannot hold, such as sinks or thin walls.
 
     Raises:
-        InputError: if the file cannot be written, or the format cannot hold the board.
+        InputError: The file cannot be written, or the format cannot hold the board.
     """
     require_kind(board, Board)
     require_writable(path)
@@ -143,15 +143,15 @@ def to_text(board: Board, *, format: str = "text", lossy: bool = False) -> str:
     """What `write` would put into a file.
 
     Args:
-        board: the board.
-        format: the name of a format that is text.
-        lossy: as for `write`.
+        board: The board.
+        format: The name of a format that is text.
+        lossy: As for `write`.
 
     Returns:
         Text that `parse` reads back.
 
     Raises:
-        InputError: if the format is not text, or cannot hold the board.
+        InputError: The format is not text, or cannot hold the board.
     """
     require_kind(board, Board)
     if not FORMATS[writable_format(format)].is_text:
@@ -163,15 +163,15 @@ def from_numpy(array: ArrayLike, sinks: Iterable[Sequence[int]] = (), *, invert:
     """Make a board of a matrix.
 
     Args:
-        array: indexed [y, x], with 1 for free and 0 for wall.
-        sinks: pixels [x, y].
-        invert: makes 0 free and 1 wall.
+        array: Indexed [y, x], with 1 for free and 0 for wall.
+        sinks: Pixels [x, y].
+        invert: Makes 0 free and 1 wall.
 
     Returns:
         The board.
 
     Raises:
-        InputError: if the array is not a matrix of 0 and 1, or a sink is on no pixel.
+        InputError: The array is not a matrix of 0 and 1, or a sink is on no pixel.
     """
     try:
         values = np.asarray(array)
@@ -184,13 +184,13 @@ def to_numpy(board: Board) -> NDArray[np.bool_]:
     """The pixels as a matrix. Thin walls are left out, with a warning.
 
     Args:
-        board: the board.
+        board: The board.
 
     Returns:
         A new array, indexed [y, x] from `board.origin`, that is true where there is a pixel.
 
     Raises:
-        InputError: if the board is a polygon too large for pixels.
+        InputError: The board is a polygon too large for pixels.
     """
     require_kind(board, Board)
     if grids_of(board).wall_right.any() or grids_of(board).wall_below.any():
@@ -202,14 +202,14 @@ def from_networkx(graph: Any, sinks: Iterable[Sequence[int]] | None = None) -> B
     """Make a board of a grid graph. Neighbours without an edge get a thin wall.
 
     Args:
-        graph: undirected, with pixels (x, y) as nodes. A true attribute "sink" or "particle" marks a node so.
-        sinks: pixels [x, y] that replace the graph's sinks.
+        graph: Undirected, with pixels (x, y) as nodes. A true attribute "sink" or "particle" marks a node so.
+        sinks: Pixels [x, y] that replace the graph's sinks.
 
     Returns:
         The board.
 
     Raises:
-        InputError: if a node is no pixel, or an edge joins no neighbours.
+        InputError: A node is no pixel, or an edge joins no neighbours.
     """
     return finished(grid_graphs.board_of(graph), sinks)
 
@@ -218,13 +218,13 @@ def to_networkx(board: Board) -> Any:
     """The board as a graph. Placed obstacles count as wall.
 
     Args:
-        board: the board.
+        board: The board.
 
     Returns:
         A `networkx.Graph` in the form that `from_networkx` takes.
 
     Raises:
-        InputError: if the board is a polygon too large for pixels.
+        InputError: The board is a polygon too large for pixels.
     """
     require_kind(board, Board)
     return grid_graphs.graph_of(board)
@@ -234,13 +234,13 @@ def info(board: Board) -> BoardInfo:
     """Measure a board. A polygon is measured on its boundary.
 
     Args:
-        board: the board.
+        board: The board.
 
     Returns:
         Its size, its sinks, and its numbers of pixels, regions and corners.
 
     Raises:
-        InputError: if `board` is no `Board`.
+        InputError: `board` is no `Board`.
     """
     require_kind(board, Board)
     return measure(board)

@@ -24,11 +24,11 @@ class CrossCheck:
     """What the SAT solver says of the formula, and the exact solver of the board. It is true if they agree.
 
     Attributes:
-        satisfiable: the SAT solver's answer, or None if it gave none.
-        within_budget: whether the budget is enough to drain the board, or None if the exact solver left that open.
-        agree: whether the two answers are the same, or None if one is missing. False means a bug.
-        solution: the exact solver's best solution and bound.
-        failure: why a solver broke off, if one did.
+        satisfiable: The SAT solver's answer, or None if it gave none.
+        within_budget: Whether the budget is enough to drain the board, or None if the exact solver left that open.
+        agree: Whether the two answers are the same, or None if one is missing. False means a bug.
+        solution: The exact solver's best solution and bound.
+        failure: Why a solver broke off, if one did.
     """
 
     satisfiable: bool | None
@@ -65,16 +65,16 @@ def cross_check(
     the time limit, Ctrl-C or a solver's failure, what is not yet decided is None.
 
     Args:
-        reduction: what `reduce` gave.
-        time_limit: seconds for both solvers together.
-        backend: the exact solver's, as for `solve`.
-        scale: for the scaled gadgets, the scale at which to solve the board; 2 by default.
+        reduction: What `reduce` gave.
+        time_limit: Seconds for both solvers together.
+        backend: The exact solver's, as for `solve`.
+        scale: For the scaled gadgets, the scale at which to solve the board; 2 by default.
 
     Returns:
         Both answers, and whether they agree.
 
     Raises:
-        InputError: an option is wrong, or the board is too large to solve.
+        InputError: An option is wrong, or the board is too large to solve.
     """
     require_kind(reduction, Reduction)
     require_time_limit(time_limit)

@@ -31,16 +31,16 @@ def generate(family: str, size: int, *, seed: int = 0, corridor: int | None = No
     Args:
         family: "polyomino", "noise", "cave", "vessel", "rooms" or "tight"; a maze: "maze", "braided" or "looped"; or
             the board of a formula: "random-formula" or "planted-formula".
-        size: the side in pixels, or a formula's number of variables.
-        seed: any whole number.
-        corridor: the width of a maze's passages; 1 by default.
-        scaled: build a formula's board from the gadgets that survive scaling, as `reduce` does.
+        size: The side in pixels, or a formula's number of variables.
+        seed: Any whole number.
+        corridor: The width of a maze's passages; 1 by default.
+        scaled: Build a formula's board from the gadgets that survive scaling, as `reduce` does.
 
     Returns:
         The board.
 
     Raises:
-        InputError: the family is unknown or does not take an option, or the size is below 1 or past the limit.
+        InputError: The family is unknown or does not take an option, or the size is below 1 or past the limit.
     """
     size, seed = _checked(family, size, seed, corridor)
     if family in _FORMULAS:

@@ -17,13 +17,13 @@ def read_cnf(path: str | os.PathLike[str]) -> Formula:
     """Read a DIMACS CNF file, plain or packed with gzip, bzip2 or xz.
 
     Args:
-        path: the file; "-" is standard input.
+        path: The file; "-" is standard input.
 
     Returns:
         The formula, with its clauses as they are written.
 
     Raises:
-        InputError: the file cannot be read, is no plain CNF, or is past a limit.
+        InputError: The file cannot be read, is no plain CNF, or is past a limit.
     """
     return parse_cnf(read_bytes(path), display_name(path))
 
@@ -40,15 +40,15 @@ def reduce(formula: Formula, *, scaled: bool = False) -> Reduction:
     The same formula always gives the same board.
 
     Args:
-        formula: any formula.
-        scaled: build the gadgets whose budget holds at every scale from 2, in place of the paper's for scale 1. The
+        formula: Any formula.
+        scaled: Build the gadgets whose budget holds at every scale from 2, in place of the paper's for scale 1. The
             board itself is not scaled; give `solve` the scale.
 
     Returns:
         The board and its budget, with the maps between assignments and obstacles.
 
     Raises:
-        InputError: the board would be past the size limit.
+        InputError: The board would be past the size limit.
     """
     require_kind(formula, Formula)
     return Reduction(formula, scaled=scaled)

@@ -25,8 +25,8 @@ class Formula:
     """A formula in conjunctive normal form.
 
     Attributes:
-        clauses: each lists literals as in DIMACS: 3 is the third variable, and -3 its negation.
-        variables: they are numbered from 1 to this, which by default is the highest one used.
+        clauses: Each lists literals as in DIMACS: 3 is the third variable, and -3 its negation.
+        variables: They are numbered from 1 to this, which by default is the highest one used.
     """
 
     clauses: tuple[Clause, ...]
@@ -51,13 +51,13 @@ class Formula:
         """The first clause that an assignment leaves false.
 
         Args:
-            assignment: the true literals, with a value for each variable that occurs.
+            assignment: The true literals, with a value for each variable that occurs.
 
         Returns:
             The clause's number, from 1, or None if all are satisfied.
 
         Raises:
-            InputError: the assignment lacks a variable, has an unknown one, or contradicts itself.
+            InputError: The assignment lacks a variable, has an unknown one, or contradicts itself.
         """
         true = self._true_literals(assignment)
         return next((number for number, clause in enumerate(self.clauses, 1) if true.isdisjoint(clause)), None)

@@ -25,8 +25,8 @@ class Decoding:
     """What a solution says of the formula. It is true if it holds an assignment.
 
     Attributes:
-        assignment: a satisfying assignment, as one signed integer for each variable, or None.
-        reason: why there is no assignment, or None.
+        assignment: A satisfying assignment, as one signed integer for each variable, or None.
+        reason: Why there is no assignment, or None.
     """
 
     assignment: list[int] | None
@@ -47,8 +47,8 @@ class Reduction(Displayable):
     """A formula with its board, which `budget` obstacles drain if the formula is satisfiable. Otherwise it needs more.
 
     Args:
-        formula: any formula.
-        scaled: build the gadgets whose budget holds at every scale from 2, in place of the paper's for scale 1.
+        formula: Any formula.
+        scaled: Build the gadgets whose budget holds at every scale from 2, in place of the paper's for scale 1.
     """
 
     def __init__(self, formula: Formula, *, scaled: bool = False) -> None:
@@ -105,14 +105,14 @@ class Reduction(Displayable):
         """The obstacles that stand for an assignment. They drain the board exactly if it satisfies the formula.
 
         Args:
-            assignment: the true literals, with a value for each variable that occurs.
-            scale: for the scaled gadgets, the scale of the coordinates; 2 by default.
+            assignment: The true literals, with a value for each variable that occurs.
+            scale: For the scaled gadgets, the scale of the coordinates; 2 by default.
 
         Returns:
             `budget` obstacles.
 
         Raises:
-            InputError: the assignment lacks a variable or contradicts itself, or the gadgets do not suit the scale.
+            InputError: The assignment lacks a variable or contradicts itself, or the gadgets do not suit the scale.
         """
         scale = self._scale(scale)
         values = self._form.extend(self.formula._true_literals(assignment))
@@ -137,14 +137,14 @@ class Reduction(Displayable):
         """The assignment that a solution stands for. It is checked against the formula.
 
         Args:
-            solution: a solution of the board, or a list of obstacles.
-            scale: for the scaled gadgets, the scale of a list of obstacles; 2 by default. A solution has its own.
+            solution: A solution of the board, or a list of obstacles.
+            scale: For the scaled gadgets, the scale of a list of obstacles; 2 by default. A solution has its own.
 
         Returns:
             The assignment; or the reason why there is none, if the obstacles are too many or do not drain the board.
 
         Raises:
-            InputError: the solution is not for this board, has thin walls, or is at a scale that the gadgets do not
+            InputError: The solution is not for this board, has thin walls, or is at a scale that the gadgets do not
                 suit.
         """
         lower_bound = 0
