@@ -64,7 +64,7 @@ def cuts_that_hold(
         used, full = cut.some_blocked, np.unique(cut.some_free % size)
         says_nothing = np.isin(full, used).any() or (folded.price[full] >= FORBIDDEN).any()
         if (used < size).all() and not says_nothing and rules.derives(cut):
-            clauses.append(np.append(used[folded.price[used] < FORBIDDEN], ~full))
+            clauses.append(np.append(used[folded.price[used] < FORBIDDEN], ~full).astype(np.int32))
             witnesses.append(cut.witness)
     runs = folding.runs
     theirs = Folding(runs, Fold(runs.xs, folded.columns), Fold(runs.ys, folded.rows))

@@ -11,7 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from tiltdrain.solver.scaled.runs import Runs, run_at
-from tiltdrain.tilt.pixel_graph import Int64s
+from tiltdrain.tilt.pixel_graph import Ids, Int64s
 
 
 class Fold:
@@ -67,11 +67,11 @@ class Folding:
         """For each pixel, a flat index in the folded board."""
         return self.rows.line_of(ys) * len(self.columns.lines) + self.columns.line_of(xs)
 
-    def areas(self, classes: Int64s) -> Int64s:
+    def areas(self, classes: Ids) -> Int64s:
         rows, columns = np.divmod(classes, len(self.columns.lines))
         return self.rows.weights[rows] * self.columns.weights[columns]
 
-    def lengthened(self, classes: Int64s) -> Folding:
+    def lengthened(self, classes: Ids) -> Folding:
         """Each new class lies within an old one."""
         rows, columns = np.divmod(classes, len(self.columns.lines))
         return Folding(self.runs, self.columns.lengthened(columns), self.rows.lengthened(rows))

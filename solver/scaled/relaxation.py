@@ -64,7 +64,7 @@ class Relaxation:
         self._size = size = len(graph.cells)
         self._areas = folding.areas(graph.cells)
         self.price = np.concatenate([graph.cost, prices(graph.cost, self._areas - 1)])
-        self._full = np.where(self._areas > 1, size, 0).astype(np.int32) + np.arange(size, dtype=np.int32)
+        self._full: Ids = (np.arange(size) + size * (self._areas > 1)).astype(np.int32)
         self._separator = Separator(graph)
         self._connected = Connected(graph) if connected else None
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple, TypeAlias, TypeVar
+from typing import Any, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,7 +14,7 @@ from tiltdrain.tilt.pixel_graph import KEPT_OUT, Costs, Int64s
 from tiltdrain.tilt.polygons.board import PolygonBoard, outline_of
 from tiltdrain.tilt.polygons.sweep import Spans
 
-Rectangles: TypeAlias = NDArray[np.int64]  # rows of x, y, width, height
+Rectangles: TypeAlias = NDArray[Any]  # rows of x, y, width, height in 64 bits; they take the place of cells in Findings
 Entry = TypeVar("Entry", bound=np.generic)
 
 GRID_OF_RUNS = "with one cell for each run of equal rows and columns, the board"

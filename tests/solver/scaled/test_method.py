@@ -1,0 +1,168 @@
+"""Solving on runs gives what solving on pixels gives, and goes on where that ends."""
+
+import csv
+import json
+import threading
+from collections import Counter
+
+import numpy as np
+import pytest
+
+import tiltdrain
+from tests.support.oracles import board_of, stuck_pixels
+from tests.support.scaled_cases import on_pixels, on_runs, polygon_case, scaled_case
+from tiltdrain import PolygonBoard, TiltdrainWarning
+from tiltdrain.solver.constraints import Constraints
+from tiltdrain.solver.scaled import method as choosing
+from tiltdrain.tilt.errors import TooLargeError
+
+pytestmark = pytest.mark.filterwarnings("ignore:regions without a sink")
+
+HUGE = 100_000
+RING = board_of(".....", ".###.", "..S..")
+
+
+def outcome(result):
+    return result.status, result.objective, result.lower_bound if result else None
+
+
+@pytest.mark.parametrize(("case", "count"), [(scaled_case, 350), (polygon_case, 250)])
+def test_it_equals_the_plain_method(case, count):
+    seen = Counter()
+    for seed in range(count):
+        board, scale, constraints = case(seed)
+        (result, method), plain = on_runs(board, scale, constraints, may_fall_back=True), on_pixels(board, scale, constraints)
+        assert outcome(result) == outcome(plain), seed
+        if result and seed % 5 == 0:
+            assert not stuck_pixels(board.scaled(scale), result.obstacles)
+        seen[result.status] += 1
+        seen["fell back"] += method.on_pixels is not None
+        seen["lengthened"] += method.proof.folding is not method.folding
+        seen["filled"] += bool(method.proof.cuts.fills.clauses.size)
+    assert seen["infeasible"] and seen["lengthened"] and seen["fell back"] < count / 50
+    assert seen["filled"] or case is scaled_case
+
+
+@pytest.mark.parametrize("scale", [HUGE, HUGE + 1])
+def test_a_huge_scale_gives_the_optimum_of_a_modest_one(scale):
+    for seed in range(12):
+        board = tiltdrain.generate(["cave", "vessel", "maze", "polyomino"][seed % 4], size=16, seed=seed)
+        result = tiltdrain.solve(board, scale=scale)
+        assert outcome(result) == outcome(tiltdrain.solve(board.scaled(8 + scale % 2)))
+        assert tiltdrain.verify(board, result).valid and len(result.obstacles) == result.objective
+
+
+@pytest.mark.parametrize("backend", ["sat", "ilp", "cpsat"])
+def test_each_back_end_on_cuts_solves_at_any_scale(backend):
+    board = tiltdrain.generate("vessel", size=24, seed=1)
+    assert outcome(tiltdrain.solve(board, scale=HUGE, backend=backend)) == outcome(tiltdrain.solve(board.scaled(4)))
+
+
+def thin_tee(left, right):
+    """Two arms one pixel wide, on a stem with the sink at its foot. The shorter arm must be filled."""
+    ring = [(-left, 0), (right + 1, 0), (right + 1, 1), (1, 1), (1, 10**9), (0, 10**9), (0, 1), (-left, 1)]
+    return PolygonBoard([ring], [(0, 10**9 - 1)])
+
+
+def test_filling_costs_the_true_area(tmp_path):
+    few = tiltdrain.solve(thin_tee(10**9, 1001))
+    assert outcome(few) == ("optimal", 1001, 1001) and few.obstacles == [(x, 0) for x in range(1, 1002)]
+    board, proof = thin_tee(7 * 10**8, 7 * 10**8 + 1), tmp_path / "proof.json"
+    many = tiltdrain.solve(board, certificate=proof)
+    assert outcome(many) == ("optimal", 7 * 10**8, 7 * 10**8) and many.filled
+    assert tiltdrain.verify(board, many, certificate=proof).proven_optimal
+
+
+def test_a_region_without_a_sink_comes_as_a_rectangle(run, tmp_path):
+    board, result, proof = tmp_path / "board.txt", tmp_path / "result.json", tmp_path / "proof.json"
+    board.write_text(".S.#..\n")
+    solved = run("solve", board, "--scale", HUGE, "--json", "-o", result, "--certificate", proof)
+    assert solved.json["objective"] == solved.json["lower_bound"] == 2 * HUGE**2 + 1
+    assert solved.json["filled"] == [[4 * HUGE, 0, 2 * HUGE, HUGE]] and len(solved.json["obstacles"]) == 1
+    assert run("verify", board, result, "--certificate", proof, "--json").json["proven_optimal"]
+
+
+def test_a_cost_past_64_bits_is_exact():
+    result = tiltdrain.solve(board_of("S#."), scale=3 * 10**8, costs=[[1, 0, 10**6]])
+    assert outcome(result) == ("optimal", 9 * 10**22, 9 * 10**22)
+
+
+def test_under_single_steps_only_regions_without_a_sink_are_filled():
+    assert outcome(tiltdrain.solve(board_of(".S.#."), scale=HUGE, model="S1")) == ("optimal", HUGE**2, HUGE**2)
+
+
+def test_infeasible_at_any_scale():
+    result = tiltdrain.solve(RING, scale=HUGE, keep_out=[(x, y) for x, y in np.argwhere(RING.free.T).tolist()])
+    assert result.status == "infeasible" and result.traps
+    assert all(RING.free[trap.pixel[1] // HUGE, trap.pixel[0] // HUGE] for trap in result.traps)
+
+
+@pytest.mark.parametrize(
+    ("flags", "name"),
+    [(["--no-new-holes"], "--no-new-holes"), (["--backend", "asp"], "--backend asp"), (["--export", "m.lp"], "--export")],
+)
+def test_what_needs_pixels_gets_them_or_is_refused_by_name(run, tmp_path, monkeypatch, flags, name):
+    monkeypatch.chdir(tmp_path)
+    tiltdrain.write(RING, "ring.txt")
+    assert run("solve", "ring.txt", "--scale", 6, "--json", *flags).json["objective"] == 1
+    refused = run("solve", "ring.txt", "--scale", HUGE, *flags)
+    assert refused.status == 2 and f"{name} needs every pixel" in refused.err and "16,777,216" in refused.err
+
+
+def test_too_many_runs_are_refused():
+    board = tiltdrain.Board(np.eye(3000, dtype=bool) | np.eye(3000, k=1, dtype=bool), [(0, 0)])
+    with pytest.raises(TooLargeError, match="even with its runs of equal rows and columns shortened"):
+        tiltdrain.solve(board, scale=HUGE)
+
+
+def test_a_gap_on_runs_is_closed_on_pixels_or_else_reported(monkeypatch, tmp_path):
+    monkeypatch.setattr(choosing, "MAX_FOLDINGS", 1)
+    board, keywords = board_of(".S.", ".#."), {"keep_out": [(0, 0), (2, 0), (2, 1)]}
+    for seed in range(400):
+        board, _, keywords = scaled_case(seed)
+        if (gap := tiltdrain.solve(board, scale=HUGE, **keywords)).failure:
+            break
+    assert "do not meet on shortened runs" in gap.failure
+    print(seed, gap)
+
+
+def test_a_stopped_run_has_a_solution_and_a_true_bound(tmp_path):
+    board, stop, proof = tiltdrain.generate("vessel", size=64, seed=2), threading.Event(), tmp_path / "proof.json"
+    stop.set()
+    early = tiltdrain.solve(board, scale=HUGE, stop=stop, certificate=proof)
+    verdict = tiltdrain.verify(board, early, certificate=proof)
+    assert verdict.valid and verdict.lower_bound <= tiltdrain.solve(board, scale=HUGE).objective <= early.objective
+
+
+def test_the_crude_solution_fills_what_is_stuck():
+    method = choosing.scaled_method(board_of(".S.", "#.#"), Constraints(), scale=HUGE)
+    cost, rectangles = method.crude()
+    assert method.placement(rectangles)["objective"] == cost
+
+
+def test_a_run_resumes_from_its_result_and_certificate(tmp_path):
+    board, proof, trace = tiltdrain.generate("vessel", size=64, seed=2), tmp_path / "proof.json", tmp_path / "trace.csv"
+    first = tiltdrain.solve(board, scale=HUGE, certificate=proof)
+    assert tiltdrain.solve(board, scale=HUGE, start=first, time_limit=0).objective == first.objective
+    again = tiltdrain.solve(board, scale=HUGE, start=first, certificate=proof, trace=trace)
+    assert outcome(again) == outcome(first) and tiltdrain.verify(board, again, certificate=proof).proven_optimal
+    rows = [row for row in csv.DictReader(trace.read_text().splitlines()) if row["lower_bound"].isdigit()]
+    assert {int(row["lower_bound"]) for row in rows} == {0, first.objective}  # the cuts give it at once
+
+
+def test_a_start_is_repaired_where_it_no_longer_fits():
+    first = tiltdrain.solve(RING, scale=HUGE)
+    ((x, y),) = first.obstacles
+    with pytest.warns(TiltdrainWarning) as heard:
+        moved = tiltdrain.solve(RING, scale=HUGE, start=first, keep_out=[(x // HUGE, y // HUGE)])
+    assert outcome(moved) == ("optimal", 1, 1) and moved.obstacles != first.obstacles
+    assert any("1 of the obstacles to start from" in str(warning.message) for warning in heard)
+
+
+def test_the_corpus_is_proven_at_a_huge_scale(corpus, tmp_path):
+    """The optima at scale 4 are those of the plain method."""
+    for name, optimum in {"vessel.txt": 7, "maze-taiwan2018hef.json": 20, "tree-32.txt": 75, "den520d.txt": 9}.items():
+        board = tiltdrain.read(corpus / "boards" / name)
+        result = tiltdrain.solve(board, scale=HUGE, certificate=tmp_path / "proof.json")
+        verdict = tiltdrain.verify(board, result, certificate=tmp_path / "proof.json")
+        assert (result.objective, verdict.proven_optimal, verdict.method) == (optimum, True, "arithmetic")
