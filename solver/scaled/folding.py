@@ -10,7 +10,7 @@ from functools import cached_property
 
 import numpy as np
 
-from tiltdrain.solver.scaled.runs import Runs, run_at
+from tiltdrain.solver.scaled.runs import Runs, areas_in, run_at
 from tiltdrain.tilt.pixel_graph import Ids, Int64s
 
 
@@ -67,9 +67,9 @@ class Folding:
         """For each pixel, a flat index in the folded board."""
         return self.rows.line_of(ys) * len(self.columns.lines) + self.columns.line_of(xs)
 
-    def areas(self, classes: Ids) -> Int64s:
-        rows, columns = np.divmod(classes, len(self.columns.lines))
-        return self.rows.weights[rows] * self.columns.weights[columns]
+    def areas(self) -> Int64s:
+        """How many pixels each class has."""
+        return areas_in(self.folded.board.free, self.columns.weights, self.rows.weights)
 
     def lengthened(self, classes: Ids) -> Folding:
         """Each new class lies within an old one."""

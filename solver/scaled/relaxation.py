@@ -11,6 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tiltdrain.solver.clauses import Clauses, Cuts
+from tiltdrain.solver.parameters import Parameters
 from tiltdrain.solver.scaled.folding import Folding
 from tiltdrain.solver.scaled.runs import Rectangles
 from tiltdrain.solver.separation.separator import Separator, shortest
@@ -21,6 +22,8 @@ from tiltdrain.tilt.regions import label_regions
 
 MAX_PRICE = 1 << 40  # a lower price can only weaken the bound, and sums stay within 64 bits
 MAX_FILL_LITERALS = 4000  # for one piece in one round
+LARGE_BOARD = 250_000  # classes; past that, a further sweep for nested cuts costs more than the rounds that it saves
+SHALLOW = Parameters(basin_depth=1, hard_back_depth=1, back_depth=1)
 
 
 class ClassCuts(NamedTuple):
@@ -53,6 +56,8 @@ class ClassCuts(NamedTuple):
 
 def prices(cost: Costs, areas: Int64s) -> Costs:
     """The cost of so many obstacles, up to MAX_PRICE."""
+    if int(cost.max(initial=0)) * int(areas.max(initial=0)) <= MAX_PRICE:
+        return cost * areas
     affordable = np.minimum(areas, MAX_PRICE // np.maximum(cost, 1))
     return np.where(cost >= KEPT_OUT, KEPT_OUT, cost * affordable)
 
@@ -62,10 +67,10 @@ class Relaxation:
         self.folding, self._board = folding, folding.folded.board
         self.graph = graph = pixel_graph(self._board, folding.folded.cost)
         self._size = size = len(graph.cells)
-        self._areas = folding.areas(graph.cells)
+        self._areas = folding.areas()
         self.price = np.concatenate([graph.cost, prices(graph.cost, self._areas - 1)])
         self._full: Ids = (np.arange(size) + size * (self._areas > 1)).astype(np.int32)
-        self._separator = Separator(graph)
+        self._separator = Separator(graph, SHALLOW if size > LARGE_BOARD else None)
         self._connected = Connected(graph) if connected else None
 
     def used(self, chosen: Ids) -> Ids:

@@ -95,6 +95,12 @@ def pixels_of(rectangles: Rectangles) -> Int64s:
     return np.column_stack([xs + right, ys + down])
 
 
+def areas_in(cells: Mask, widths: Int64s, heights: Int64s) -> Int64s:
+    """Of each marked cell, in reading order."""
+    areas: Int64s = np.broadcast_to(widths, cells.shape)[cells] * heights.repeat(cells.sum(axis=1))
+    return areas
+
+
 def run_at(edges: Int64s, coordinates: Int64s) -> Int64s:
     return np.searchsorted(edges, coordinates, "right") - 1
 

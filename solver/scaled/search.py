@@ -19,6 +19,7 @@ from tiltdrain.solver.scaled.folding import Folding
 from tiltdrain.solver.scaled.relaxation import ClassCuts, Relaxation
 from tiltdrain.solver.scaled.runs import Rectangles
 from tiltdrain.solver.scaled.solutions import Solutions
+from tiltdrain.solver.scaled.swaps import swapped
 from tiltdrain.tilt.pixel_graph import Ids
 
 
@@ -82,12 +83,14 @@ class FoldingSearch:
         master = backend_named(backend)(relaxation.graph._replace(cost=relaxation.price), SearchContext(control))
         cuts = self._inherited if self._inherited.size else relaxation.separate(np.empty(0, np.int32))[0]
         latest_gain = next_repair = 0
+        proposal = None
         for number in itertools.count():
             control.check()
             added = relaxation.over_variables(cuts).clauses
             self.cuts, self._clauses = self.cuts.joined(cuts), self._clauses.joined(added)
             master.add(added)
-            if (answer := master.solve(self._best(), self._raise_bound)) is None:
+            answer = None if proposal is None else swapped(proposal, self._clauses, relaxation.price)
+            if answer is None and (answer := master.solve(self._best(), self._raise_bound)) is None:
                 findings.undrainable = self._witnesses()
                 return
             self._raise_bound(sum(relaxation.price[answer].tolist()))

@@ -11,7 +11,7 @@ from tiltdrain.solver.improvement.heuristics import Lead, RepairProposal
 from tiltdrain.solver.improvement.incumbent import Incumbent
 from tiltdrain.solver.improvement.schedule import SPARE_REPAIR
 from tiltdrain.solver.scaled.relaxation import Relaxation, prices
-from tiltdrain.solver.scaled.runs import Rectangles, Runs, picked, run_at
+from tiltdrain.solver.scaled.runs import Rectangles, Runs, areas_in, picked, run_at
 from tiltdrain.solver.separation.shape_rules import Connected
 from tiltdrain.tilt.pixel_graph import NONE, Ids, Int64s, pixel_graph
 
@@ -21,8 +21,8 @@ class Solutions:
 
     def __init__(self, runs: Runs, connected: bool, seed: int, control: Control) -> None:
         self._runs = runs
-        areas = np.outer(np.diff(runs.ys), np.diff(runs.xs))
-        self._graph = graph = pixel_graph(runs.board, prices(runs.cost, areas))
+        graph, areas = pixel_graph(runs.board, runs.cost), areas_in(runs.board.free, np.diff(runs.xs), np.diff(runs.ys))
+        self._graph = graph = graph._replace(cost=prices(graph.cost, areas))
         self.incumbent, rules = Incumbent(graph), [Connected(graph)] if connected else []
         self._repair = RepairProposal(graph, rules, self.incumbent, SearchContext(control, seed=seed))
         self._pixel_of_class: Ids | None = None

@@ -93,7 +93,7 @@ def test_the_shortened_boards_own_optimum_is_no_bound():
 
 
 def test_the_bound_fails_if_one_obstacle_may_block_its_whole_class(monkeypatch):
-    monkeypatch.setattr(folding.Folding, "areas", lambda _, classes: np.ones(len(classes), np.int64))
+    monkeypatch.setattr(folding.Folding, "areas", lambda made: np.ones(made.folded_pixels(), np.int64))
     assert not gives_the_optimum(*NOTCH)
 
 
