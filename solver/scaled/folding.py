@@ -10,7 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
+from tiltdrain.solver.problem import MAX_PIXELS
 from tiltdrain.solver.scaled.runs import Runs, areas_in, run_at
+from tiltdrain.tilt.board import MAX_CELLS
 from tiltdrain.tilt.pixel_graph import Ids, Int64s
 
 
@@ -62,6 +64,9 @@ class Folding:
 
     def folded_pixels(self) -> int:
         return self.runs.weighted_count(self.columns.kept, self.rows.kept)
+
+    def fits(self) -> bool:
+        return self.stretched_cells() <= MAX_CELLS and self.stretched_pixels() <= MAX_PIXELS
 
     def class_of(self, xs: Int64s, ys: Int64s) -> Int64s:
         """For each pixel, a flat index in the folded board."""

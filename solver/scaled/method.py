@@ -62,14 +62,14 @@ def scaled_method(
     }
     causes = [name for name, is_given in needing_pixels.items() if is_given]
     folded = method.folding.folded_pixels()
-    if method.fits_pixels and (causes or 2 * folded > problem.runs.pixel_count() or not _fits(method.folding)):
+    if method.fits_pixels and (causes or 2 * folded > problem.runs.pixel_count() or not method.folding.fits()):
         return None
     if causes:
         raise TooLargeError(
             f"{causes[0]} needs every pixel, and the board has {problem.runs.pixel_count():,} in {cells:,} cells; "
             f"the limit for that is {MAX_PIXELS:,} pixels in {MAX_CELLS:,} cells"
         )
-    if problem.full_tilt and not _fits(method.folding):
+    if problem.full_tilt and not method.folding.fits():
         raise TooLargeError(
             f"even with its runs of equal rows and columns shortened, the board has "
             f"{method.folding.stretched_pixels():,} pixels in {method.cells:,} cells; "
@@ -78,10 +78,6 @@ def scaled_method(
     if start:
         method.start_from(start)
     return method
-
-
-def _fits(folding: Folding) -> bool:
-    return folding.stretched_cells() <= MAX_CELLS and folding.stretched_pixels() <= MAX_PIXELS
 
 
 class ScaledMethod:
@@ -153,7 +149,7 @@ class ScaledMethod:
             from tiltdrain.solver.scaled.certificate import cuts_that_hold
 
             theirs, cuts = cuts_that_hold(self.earlier_certificate, self.problem, folding, settings.control)
-            folding, known = (theirs, cuts) if _fits(theirs) else (folding, None)
+            folding, known = (theirs, cuts) if theirs.fits() else (folding, None)
         for number in range(MAX_FOLDINGS):
             before = findings.bound, findings.best and findings.best[0]
             self._search = search = FoldingSearch(folding, settings, self._search)
@@ -165,9 +161,10 @@ class ScaledMethod:
                 filling += bool(added.fills.clauses.size)
                 if self.fits_pixels and filling > FILLING_ROUNDS:
                     return
-            idle = idle + 1 if before == (findings.bound, findings.best and findings.best[0]) else 0
+            has_gained = before != (findings.bound, findings.best and findings.best[0])
+            idle = 0 if has_gained else idle + (not search.was_cut_short)
             is_idle = idle >= (IDLE_FOLDINGS if self.fits_pixels else LAST_IDLE_FOLDINGS)
-            if is_settled(findings) or is_idle or search.finer is None or not _fits(search.finer):
+            if is_settled(findings) or is_idle or search.finer is None or not search.finer.fits():
                 return
             folding = search.finer
 

@@ -112,7 +112,7 @@ def picked(grid: NDArray[Entry], columns: Int64s, rows: Int64s) -> NDArray[Entry
 def runs_of_grid(board: Board, cost: Costs) -> Runs:
     free, sink, right, below = grids_of(board)[:4]
     cost = np.where(free, cost, 0)
-    ends_column, ends_row = right.any(axis=0), below.any(axis=1)
+    ends_column, ends_row = np.asarray(right.any(axis=0)), np.asarray(below.any(axis=1))
     ends_column[-1] = ends_row[-1] = True
     for grid in (free, sink, cost, below):
         ends_column[:-1] |= (grid[:, :-1] != grid[:, 1:]).any(axis=0)

@@ -22,6 +22,8 @@ from tiltdrain.solver.scaled.solutions import Solutions
 from tiltdrain.solver.scaled.swaps import swapped
 from tiltdrain.tilt.pixel_graph import Ids
 
+PATIENCE = 4  # rounds with loose classes and no rise of the bound; a new folding costs about as much
+
 
 class Settings(NamedTuple):
     connected: bool
@@ -60,9 +62,11 @@ class FoldingSearch:
         self._relaxation = Relaxation(folding, settings.connected)
         self.cuts, self._clauses = ClassCuts.none(), Clauses.of([])
         self.proof = no_proof(folding)
-        self._inherited = ClassCuts.none()
+        self._inherited, self._patience = ClassCuts.none(), PATIENCE
+        self.was_cut_short = False  # cuts were still to be found, but a finer folding promised more
         if coarser is not None:
             self.proof = coarser.proof
+            self._patience = coarser._patience * (2 if coarser.was_cut_short else 1)
             moves = self._relaxation.carried_over(coarser._relaxation, coarser.cuts.moves)
             self._inherited = self._inherited._replace(moves=moves)
         self.finer: Folding | None = None  # what to try next, once the rounds have ended with a gap
@@ -76,7 +80,7 @@ class FoldingSearch:
         self._inherited = ClassCuts(Cuts(cuts.clauses.renamed(numbers), numbers[cuts.witnesses]), Cuts.none())
 
     def rounds(self) -> Iterator[ClassCuts]:
-        """Each yields its new cuts. They end when the problem is settled, or no cut is violated."""
+        """Each yields its new cuts. They end when the problem is settled, no cut is violated, or the bound stalls."""
         relaxation, (_, backend, _, control, findings, *_) = self._relaxation, self._settings
         if is_settled(findings):
             return
@@ -84,16 +88,19 @@ class FoldingSearch:
         cuts = self._inherited if self._inherited.size else relaxation.separate(np.empty(0, np.int32))[0]
         latest_gain = next_repair = 0
         proposal = None
+        stalled: list[Ids] = []  # the loose classes of each round since the bound rose
         for number in itertools.count():
             control.check()
+            bound = self.proof.bound
             added = relaxation.over_variables(cuts).clauses
             self.cuts, self._clauses = self.cuts.joined(cuts), self._clauses.joined(added)
             master.add(added)
             answer = None if proposal is None else swapped(proposal, self._clauses, relaxation.price)
-            if answer is None and (answer := master.solve(self._best(), self._raise_bound)) is None:
-                findings.undrainable = self._witnesses()
-                return
-            self._raise_bound(sum(relaxation.price[answer].tolist()))
+            if answer is None:
+                if (answer := master.solve(self._best(), self._raise_bound)) is None:
+                    findings.undrainable = self._witnesses()
+                    return
+                self._raise_bound(sum(relaxation.price[answer].tolist()))
             if number >= next_repair and not is_settled(findings):
                 # The longer the local search has not helped, the more rounds it sits out.
                 latest_gain = number if self._adopt(self._near_best(answer)) else latest_gain
@@ -106,6 +113,16 @@ class FoldingSearch:
                 self._adopt(proposal)
                 return self._choose_finer(proposal, loose)
             yield cuts
+            stalled = (stalled if self.proof.bound == bound else []) + [loose] * bool(len(loose))
+            if len(stalled) == self._patience and self._cut_short(np.concatenate(stalled), cuts):
+                return
+
+    def _cut_short(self, loose: Ids, latest: ClassCuts) -> bool:
+        """While a proposal can lean on a loose class, the cuts may rule out its other obstacles only one by one."""
+        finer = self.folding.lengthened(self._relaxation.graph.cells[loose])
+        if finer.fits():
+            self.finer, self.was_cut_short, self.cuts = finer, True, self.cuts.joined(latest)
+        return self.was_cut_short
 
     def _choose_finer(self, proposal: Ids, loose: Ids) -> None:
         """Lengthen the runs in which the proposal counts on an obstacle doing more than any one pixel's can."""

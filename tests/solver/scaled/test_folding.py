@@ -69,7 +69,12 @@ def unfolded_cuts_hold(board, scale, constraints):
 
 
 def test_each_cut_over_classes_holds_on_the_true_pixels():
-    held = [holds for seed in range(100) for case in (scaled_case, polygon_case) for holds in unfolded_cuts_hold(*case(seed))]
+    held = [
+        holds
+        for seed in range(100)
+        for case in (scaled_case, polygon_case)
+        for holds in unfolded_cuts_hold(*case(seed))
+    ]
     assert len(held) > 300 and all(held)
 
 

@@ -31,7 +31,10 @@ def test_it_equals_the_plain_method(case, count):
     seen = Counter()
     for seed in range(count):
         board, scale, constraints = case(seed)
-        (result, method), plain = on_runs(board, scale, constraints, may_fall_back=True), on_pixels(board, scale, constraints)
+        (result, method), plain = (
+            on_runs(board, scale, constraints, may_fall_back=True),
+            on_pixels(board, scale, constraints),
+        )
         assert outcome(result) == outcome(plain), seed
         if result and seed % 5 == 0:
             assert not stuck_pixels(board.scaled(scale), result.obstacles)
@@ -99,7 +102,11 @@ def test_infeasible_at_any_scale():
 
 @pytest.mark.parametrize(
     ("flags", "name"),
-    [(["--no-new-holes"], "--no-new-holes"), (["--backend", "asp"], "--backend asp"), (["--export", "m.lp"], "--export")],
+    [
+        (["--no-new-holes"], "--no-new-holes"),
+        (["--backend", "asp"], "--backend asp"),
+        (["--export", "m.lp"], "--export"),
+    ],
 )
 def test_what_needs_pixels_gets_them_or_is_refused_by_name(run, tmp_path, monkeypatch, flags, name):
     monkeypatch.chdir(tmp_path)
