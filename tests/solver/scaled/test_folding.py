@@ -17,7 +17,6 @@ from tiltdrain.solver.proof.covering import as_records
 from tiltdrain.solver.scaled import folding
 from tiltdrain.solver.scaled.folding import Fold
 from tiltdrain.solver.scaled.problem import ScaledProblem, pose_scaled
-from tiltdrain.solver.scaled.relaxation import Relaxation
 from tiltdrain.solver.scaled.verifying import run_terms_of
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
@@ -91,7 +90,7 @@ NOTCH = board_of(".S.", ".#."), 6, {"keep_out": [(0, 0), (2, 0), (2, 1)]}
 
 
 def test_the_shortened_boards_own_optimum_is_no_bound():
-    board, scale, constraints = NOTCH
+    board, _, constraints = NOTCH
     assert tiltdrain.solve(board, scale=2, **constraints).objective == 2
     result, _ = on_runs(*NOTCH)
     assert (result.status, result.objective) == ("optimal", on_pixels(*NOTCH).objective) == ("optimal", 1)

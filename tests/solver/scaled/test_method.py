@@ -1,7 +1,6 @@
 """Solving on runs gives what solving on pixels gives, and goes on where that ends."""
 
 import csv
-import json
 import threading
 from collections import Counter
 
@@ -14,6 +13,7 @@ from tests.support.scaled_cases import on_pixels, on_runs, polygon_case, scaled_
 from tiltdrain import PolygonBoard, TiltdrainWarning
 from tiltdrain.solver.constraints import Constraints
 from tiltdrain.solver.scaled import method as choosing
+from tiltdrain.solver.scaled import search
 from tiltdrain.tilt.errors import TooLargeError
 
 pytestmark = pytest.mark.filterwarnings("ignore:regions without a sink")
@@ -124,13 +124,31 @@ def test_too_many_runs_are_refused():
 
 def test_a_gap_on_runs_is_closed_on_pixels_or_else_reported(monkeypatch, tmp_path):
     monkeypatch.setattr(choosing, "MAX_FOLDINGS", 1)
-    board, keywords = board_of(".S.", ".#."), {"keep_out": [(0, 0), (2, 0), (2, 1)]}
-    for seed in range(400):
-        board, _, keywords = scaled_case(seed)
-        if (gap := tiltdrain.solve(board, scale=HUGE, **keywords)).failure:
-            break
-    assert "do not meet on shortened runs" in gap.failure
-    print(seed, gap)
+    (board, scale, keywords), proof = scaled_case(73), tmp_path / "proof.json"
+    optimum = on_pixels(board, scale, keywords).objective
+    assert on_runs(board, scale, keywords, may_fall_back=True)[1].on_pixels is not None
+    closed = tiltdrain.solve(board, scale=scale, certificate=proof, **keywords)
+    assert closed.objective == optimum and tiltdrain.verify(board, closed, certificate=proof, **keywords).proven_optimal
+    with pytest.warns(TiltdrainWarning, match="do not meet on shortened runs"):
+        gap = tiltdrain.solve(board, scale=HUGE, certificate=proof, **keywords)
+    verdict = tiltdrain.verify(board, gap, certificate=proof, **keywords)
+    assert gap.status == "feasible" and verdict.valid and not verdict.proven_optimal
+    assert 0 < verdict.lower_bound == gap.lower_bound < gap.objective
+
+
+def test_lengthening_runs_early_changes_no_optimum(monkeypatch):
+    def with_all_loose(relaxation, chosen):
+        return separate(relaxation, chosen)[0], np.setdiff1d(relaxation.used(chosen), relaxation.full(chosen))
+
+    separate, lengthened = search.Relaxation.separate, 0
+    monkeypatch.setattr(search.Relaxation, "separate", with_all_loose)  # small boards hardly ever stall on their own
+    monkeypatch.setattr(search, "PATIENCE", 1)
+    for seed in range(30):
+        case = tiltdrain.generate("vessel", size=24, seed=seed), 4 + seed % 2, {}
+        result, method = on_runs(*case)
+        assert outcome(result) == outcome(on_pixels(*case)), seed
+        lengthened += method.proof.folding is not method.folding
+    assert lengthened
 
 
 def test_a_stopped_run_has_a_solution_and_a_true_bound(tmp_path):

@@ -46,7 +46,8 @@ def test_the_judge_on_runs_finds_the_faults_of_the_one_on_pixels():
         walls = [(p, q) for p in sorted(neighbours) for q in neighbours[p].values() if rng.random() < 0.002]
         problem = pose_scaled(board, Constraints(**constraints), scale=scale)
         placed, blocked = problem.place_given(obstacles, walls=walls), mask_of(grid, obstacles, "obstacle")
-        assert problem.faults(placed) == (faults := plain.faults(blocked, walls))
+        faults = plain.faults(blocked, walls)
+        assert problem.faults(placed) == faults
         assert placed.cost == sum(plain.cost[blocked].tolist())
         kinds |= {fault[:14] for fault in faults or ["none"]}
     assert len(kinds) == 5
