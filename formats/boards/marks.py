@@ -150,7 +150,7 @@ def _as_typed(given: MarkValues, keyword: str) -> tuple[str, ...]:
     for value in given if isinstance(given, Iterable) and not isinstance(given, str | bytes) else [given]:
         if isinstance(value, str):
             typed.append(value)
-        elif isinstance(value, Real | np.bool_) and not abs(value) > 2**64:  # type: ignore[operator]
+        elif isinstance(value, Real | np.bool_) and not abs(value) > 2**64:
             typed.append(str(int(value)) if math.isfinite(value) and value == int(value) else str(value))
         else:
             raise InputError(f"{option(keyword)} takes a character, a number or a colour #rrggbb, not {value!r:.40}")

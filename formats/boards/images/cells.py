@@ -146,19 +146,29 @@ def _board_on_found_grid(picture: Picture, source: Source, is_free: Rule | None)
     doubts.warn_of_unclear_walls(grid, is_unclear, source)
 
     rows, columns = cells
-    rows = _within_axes(rows, floor[:, columns], right[:, columns], below[:, columns])
-    columns = _within_axes(columns, floor[rows].T, below[rows].T, right[rows].T)
+    least = 4 if _has_labels(grid, picture) else 8  # short corridors run along both ends of a maze by chance
+    rows = _within_axes(rows, floor[:, columns], right[:, columns], below[:, columns], least)
+    columns = _within_axes(columns, floor[rows].T, below[rows].T, right[rows].T, least)
+    if (rows, columns) != cells:
+        source.warn("an empty strip along two opposite sides is taken for the margin of a plot's axes, and left out")
     cells = rows, columns
     return board_from_masks(free[cells], sink=sink[cells], wall_right=right[cells], wall_below=below[cells])
 
 
-def _within_axes(rows: slice, floor: Mask, right: Mask, below: Mask) -> slice:
+def _has_labels(grid: Grid, picture: Picture) -> bool:
+    """Whether anything stands to the left of the drawing, as the numbers of an axis do."""
+    left = grid.box[1].start + grid.x.lines[grid.drawn[1].start] - grid.line_width - 2
+    beside = picture.grey[:, : max(int(left), 0)]
+    return bool(beside.size and np.ptp(beside) > 2 * _ALIKE)
+
+
+def _within_axes(rows: slice, floor: Mask, right: Mask, below: Mask, least: int) -> slice:
     """The axes of a plot may lie just one cell above and below a maze. The empty strips up to them are no rows."""
     first, stop, _ = rows.indices(len(floor))
     if stop - first < 5 or not floor[[first, stop - 1]].all() or right[[first, stop - 1]].any():
         return rows
     is_walled_off = (np.count_nonzero(~below[[first, stop - 2]], axis=1) <= 1).all()
-    return slice(first + 1, stop - 1) if is_walled_off and right.any() and floor.shape[1] > 3 else rows
+    return slice(first + 1, stop - 1) if is_walled_off and right.any() and floor.shape[1] >= least else rows
 
 
 def _cells_of(grid: Grid, source: Source, is_free: Rule | None) -> tuple[Mask, Mask]:

@@ -100,7 +100,7 @@ def about_missing_walls(picture: Picture, free: Mask, sink: Mask) -> str | None:
 
 
 def unexplored_grey(picture: Picture) -> Mask:
-    is_grey = picture.grey == ROBOT_UNEXPLORED
+    is_grey: Mask = picture.grey == ROBOT_UNEXPLORED
     return is_grey if picture.colours is None else is_grey & (picture.colours[:, :, 0] == ROBOT_UNEXPLORED)
 
 

@@ -70,8 +70,8 @@ def crooked_share(steps: Steps, least: int) -> float:
     for upright in (steps.across, steps.down.T):
         edges, weak = upright >= least, upright >= (least + 1) // 2
         middles = np.pad(weak[:-3] & weak[1:-2] & weak[2:-1] & weak[3:], ((3, 3), (0, 0)))[: len(edges) + 3]
-        count += np.count_nonzero(edges)
-        straight += np.count_nonzero(edges & (middles[:-3] | middles[1:-2] | middles[2:-1] | middles[3:]))
+        count += int(np.count_nonzero(edges))
+        straight += int(np.count_nonzero(edges & (middles[:-3] | middles[1:-2] | middles[2:-1] | middles[3:])))
     return 1 - straight / count if count else 0.0
 
 
@@ -112,8 +112,10 @@ def _only_surrounds(outer: Box, inner: Box, grey: Levels, edges: Mask) -> bool:
     if np.count_nonzero(between[clear]) > 0.01 * np.count_nonzero(edges[inner]):
         return False
     across = grey[clear[0], max(outer[1].start - 1, 0) : clear[1].start].mean(axis=0)
-    beside = across[[0, -1]]
-    return bool(max(beside.min() - across.min(), across.max() - beside.max()) > 0.15 * np.ptp(grey[outer]))
+    beside, contrast = across[[0, -1]], np.ptp(grey[outer])
+    if np.ptp(beside) > 0.3 * contrast:  # the line is the outline of an outer wall
+        return False
+    return bool(max(beside.min() - across.min(), across.max() - beside.max()) > 0.15 * contrast)
 
 
 def _largest_drawing(edges: Mask, pale_lines: Mask) -> Box:

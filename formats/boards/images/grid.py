@@ -147,9 +147,9 @@ def _cut(
     strides = [np.gcd.reduce(np.diff(np.flatnonzero(edges.any(axis=axis)))) for axis, edges in enumerate(sure)]
     if (min if across.pitch == down.pitch else max)(strides) > 1:  # a coarser lattice has all these edges
         return None
-    drawn = _span(upright.any(axis=1), level.any(axis=1)), _span(level.any(axis=0), upright.any(axis=0))
+    drawn = _span(upright, level), _span(level.T, upright.T)
     rows, columns = drawn
-    if not (_is_in_use(across, upright[:, columns].any(axis=0)) and _is_in_use(down, level[rows].any(axis=1))):
+    if not (_is_in_use(across, upright[:, columns]) and _is_in_use(down, level[rows].T)):
         return None
     outline = (
         upright[rows, columns.start],
@@ -172,9 +172,9 @@ def _cut(
     return Grid(box, x, y, ground, middle, is_marked, is_mixed, drawn, is_outlined, (right, below))
 
 
-def _is_in_use(lattice: Lattice, has_edge: Mask) -> bool:
+def _is_in_use(lattice: Lattice, upright: Mask) -> bool:
     """A few shapes fit some fine lattice by chance, but leave most of its lines empty."""
-    return bool(has_edge.mean() >= min(3 / lattice.pitch, 0.5))
+    return bool(upright.any(axis=0).mean() >= min(3 / lattice.pitch, 0.5))
 
 
 def _has_stray_pixel(grey: Levels, ground: Levels, x: Axis, y: Axis, apart: float) -> Mask:
@@ -192,7 +192,7 @@ def _side_edges(steps: Steps, least: int, x: Axis, y: Axis) -> tuple[Mask, Mask]
 
 def _edges_on_sides(edges: Mask, x: Axis, y: Axis) -> Mask:
     """For each row of cells and each upright line, whether an edge runs along that side."""
-    near = edges[:, np.clip(x.around_lines(), 0, edges.shape[1] - 1)].any(axis=2)
+    near = np.asarray(edges[:, np.clip(x.around_lines(), 0, edges.shape[1] - 1)].any(axis=2))
     return np.asarray(means_over(near, y.starts, y.stops) >= 0.8)
 
 
@@ -205,9 +205,9 @@ def _is_crossed(edges: Mask, x: Axis, y: Axis) -> Mask:
     return np.asarray((means_over(through.T, starts, stops).T > 0) & is_wide)
 
 
-def _span(cells: Mask, lines: Mask) -> slice:
-    """The cells from the first to the last that an edge runs along or across."""
-    along, across = np.flatnonzero(cells), np.flatnonzero(lines)
+def _span(upright: Mask, level: Mask) -> slice:
+    """The rows of cells from the first to the last that an edge runs beside, above or below."""
+    along, across = np.flatnonzero(upright.any(axis=1)), np.flatnonzero(level.any(axis=1))
     return slice(int(min(along[0], across[0])), int(max(along[-1] + 1, across[-1])))
 
 
@@ -225,5 +225,5 @@ def _sampled_cells(picture: Picture, ys: Ints, xs: Ints, apart: float) -> tuple[
     # The median of the samples that are like the corners has the least noise.
     ranks = np.argsort(np.where(differs, 256, samples).reshape(len(ys), len(xs), -1), kind="stable")
     median = np.take_along_axis(ranks, np.count_nonzero(~differs, axis=(2, 3))[:, :, None] // 2, axis=2)[:, :, 0]
-    rows, columns = np.indices(median.shape, sparse=True)
+    rows, columns = np.arange(len(ys))[:, None], np.arange(len(xs))
     return picture.at(ys[rows, median // _SAMPLES], xs[columns, median % _SAMPLES]), is_mixed, is_marked

@@ -1,9 +1,11 @@
 """A cell size of auto, on pictures of boards that are known."""
 
+import io
 import random
 
 import numpy as np
 import pytest
+from matplotlib.figure import Figure
 from PIL import Image, ImageDraw
 
 from tests.support.drawings import drawn_maze, line_maze, plot, screenshot, wall_lines, walled_room
@@ -77,6 +79,50 @@ def test_a_mark_that_is_no_sink_is_said():
     with pytest.warns(TiltdrainWarning, match="sink_mark"):
         assert found(pixels) == SUNK
     assert found(pixels, wall=0, sink_mark="#0000ff").sinks == [(1, 2)]
+
+
+def plotted(figure):
+    figure.savefig(file := io.BytesIO(), format="png", dpi=150)
+    return parse(file.getvalue(), cell_size="auto")
+
+
+def test_a_heat_map_with_pale_lines_and_a_colour_bar():
+    board, figure = walled_room(random.Random(3), least=15).with_sinks([]), Figure()
+    axes = figure.subplots(subplot_kw={"frame_on": False, "aspect": "equal"})
+    figure.colorbar(axes.pcolormesh(board.free[::-1], cmap="gray", edgecolors="lightgrey", linewidth=0.5))
+    assert plotted(figure) == board
+
+
+def test_a_narrow_maze_that_is_stretched_to_fill_its_axes():
+    walls = [wall for y in range(12) for wall in (((y % 4, y), (y % 4, y + 1)), ((y % 3, y), (y % 3 + 1, y)))]
+    board = Board(np.ones((13, 4), bool), walls=walls)
+    axes = (figure := Figure()).subplots()
+    for line in wall_lines(board, doors=False):
+        axes.plot(*np.transpose(line), "k")
+    axes.invert_yaxis()
+    assert plotted(figure) == board
+
+
+def test_corridors_along_both_ends_of_a_maze_are_no_margin():
+    ends = [((x, y), (x + 1, y)) for x in (0, 8) for y in (0, 1, 2)]
+    board = Board(np.ones((4, 10), bool), walls=ends + [((x, x % 3), (x, x % 3 + 1)) for x in range(1, 9)])
+    assert found(in_lines(board, 16, 2)) == board
+
+
+def test_an_outlined_outer_wall_is_no_frame():
+    board = walled_room(random.Random(0), least=15).with_sinks([])
+    pixels = np.where(board.free, 255, 70).astype(np.uint8).repeat(23, 0).repeat(23, 1)
+    pixels[::23] = pixels[22::23] = pixels[:, ::23] = pixels[:, 22::23] = 0
+    assert found(np.pad(pixels, 30, constant_values=200)) == board
+
+
+def test_a_line_that_is_nearly_a_wall_is_said():
+    board = line_maze(random.Random(1), most=8).with_sinks([])
+    x, y = next((x, y) for y, x in np.ndindex(4, 4) if ((x, y), (x + 1, y)) not in board.walls)
+    pixels = in_lines(board, 20, 2).copy()
+    pixels[22 + 20 * y : 40 + 20 * y, 40 + 20 * x : 42 + 20 * x] = 180
+    with pytest.warns(TiltdrainWarning, match="1 of the cells.* may or may not be a wall"):
+        assert found(pixels) == board
 
 
 def without_a_grid():
