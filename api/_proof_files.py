@@ -78,17 +78,12 @@ class ProofFiles:
     def write(
         self, problem: Problem, findings: Findings, answer: Solution, time_limit: float | None, stop: threading.Event
     ) -> None:
-        """Whatever keeps a file from being written is a warning, as the answer must not be lost."""
+        """A file that cannot be written is a warning, as the answer must not be lost."""
         from tiltdrain.solver.proof.export import WRITERS, model_of
         from tiltdrain.solver.proof.writing import to_json
 
-        try:
-            terms = terms_of(problem)
-            proof, parts = self._proven(terms, findings, _proving_seconds(answer, time_limit), stop)
-        except KeyboardInterrupt:
-            return _warn("interrupted before the proof was written")
-        except MemoryError:
-            return _warn("memory ran out before the proof was written")
+        terms = terms_of(problem)
+        proof, parts = self._proven(terms, findings, _proving_seconds(answer, time_limit), stop)
         if answer.lower_bound is not None and proof.lower_bound < answer.lower_bound:
             _warn(f"time ran out, so the proof is for the bound {proof.lower_bound:,}, not {answer.lower_bound:,}")
         if self._certificate is not None and answer.status == "infeasible":

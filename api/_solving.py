@@ -5,8 +5,9 @@ from __future__ import annotations
 import math
 import os
 import threading
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import nullcontext
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager, nullcontext
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -33,7 +34,7 @@ from tiltdrain.solver.resources import usable_cores
 from tiltdrain.solver.run import Run
 from tiltdrain.solver.scaled.method import scaled_method
 from tiltdrain.tilt.board import Board, require_scale
-from tiltdrain.tilt.errors import InputError, TooLargeError, option, require_kind
+from tiltdrain.tilt.errors import InputError, TiltdrainWarning, TooLargeError, is_out_of_memory, option, require_kind
 from tiltdrain.tilt.results import Progress, Solution
 
 if TYPE_CHECKING:
@@ -149,17 +150,31 @@ def solve(
         answer = run.finish(time_limit, stop, on_progress)
     if trace_file is not None:
         trace_file.finish(answer)
-    renews = certificate and start_certificate and is_same_file(certificate, start_certificate)
-    if certificate and renews and keeps_stronger_certificate(certificate, method.problem, answer):
-        proof_files = _proof_files(None, export, backend)
-    if proof_files is not None:
-        if on_progress is not None and answer:  # so that it can be saved first: a proof can take longer than the search
-            on_progress(Progress(answer.lower_bound or 0, answer, answer.runtime))
-        if isinstance(method, PixelMethod):
-            proof_files.write(method.problem, run.findings, answer, time_limit, stop)
-        else:
-            proof_files.write_scaled(method, answer, time_limit, stop)
+    with _sparing_the_answer():
+        renews = certificate and start_certificate and is_same_file(certificate, start_certificate)
+        if certificate and renews and keeps_stronger_certificate(certificate, method.problem, answer):
+            proof_files = _proof_files(None, export, backend)
+        if proof_files is not None:
+            if on_progress is not None and answer:  # to be saved first: a proof can take longer than the search
+                on_progress(Progress(answer.lower_bound or 0, answer, answer.runtime))
+            if isinstance(method, PixelMethod):
+                proof_files.write(method.problem, run.findings, answer, time_limit, stop)
+            else:
+                proof_files.write_scaled(method, answer, time_limit, stop)
     return answer
+
+
+@contextmanager
+def _sparing_the_answer() -> Iterator[None]:
+    """A search that has used up the memory leaves none for the proof, nor for loading the code that writes it."""
+    try:
+        yield
+    except (Exception, KeyboardInterrupt) as error:
+        is_interrupt = isinstance(error, KeyboardInterrupt)
+        if not is_interrupt and not is_out_of_memory(error):
+            raise
+        cause = "interrupted" if is_interrupt else "memory ran out"
+        warnings.warn(f"{cause} before the proof was written", TiltdrainWarning, stacklevel=4)
 
 
 def _proof_files(

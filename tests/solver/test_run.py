@@ -14,9 +14,11 @@ import psutil
 import pytest
 
 import tiltdrain
+from tests.conftest import ROOT
 from tests.support.oracles import board_of, fewest_obstacles, pixels_of, random_board, stuck_pixels
 from tests.support.placements import cheapest_placement, is_allowed, looped_maze
 from tiltdrain import InputError, Solution, TiltdrainWarning
+from tiltdrain._proof_files import ProofFiles
 from tiltdrain.formats.trace_files import read_trace
 from tiltdrain.solver import engine
 from tiltdrain.solver.control import Control, Stopped, Undecided
@@ -84,6 +86,19 @@ def test_then_the_command_prints_and_saves_and_exits_with_3(best, run, maze_file
     assert (outcome.status, outcome.json["status"], outcome.json["failure"]) == (3, "feasible", "out of memory")
     assert "out of memory" in outcome.err
     assert tiltdrain.read_solution("result.json").to_json() == outcome.json
+
+
+@pytest.mark.parametrize("fault", [fault for fault, _ in FAULTS[:4]], ids=lambda fault: type(fault).__name__)
+@pytest.mark.parametrize(("step", "scale"), [("_proven", 1), ("write_scaled", 10**6)])
+def test_a_proof_that_breaks_off_does_not_cost_the_answer(run, tmp_path, monkeypatch, step, scale, fault):
+    def fail(*_):
+        raise fault
+
+    monkeypatch.setattr(ProofFiles, step, fail)
+    proof = tmp_path / "proof.json"
+    outcome = run("solve", ROOT / "instances" / "notch.txt", "--scale", scale, "--certificate", proof, "--json")
+    assert (outcome.json["status"], outcome.json["objective"]) == ("optimal", 1)
+    assert "before the proof was written" in outcome.err and not proof.exists()
 
 
 def test_without_memory_to_check_the_answer_the_last_checked_one_stands(monkeypatch):
