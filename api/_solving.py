@@ -134,8 +134,6 @@ def solve(
         provenance=provenance_of(board, constraints, backend=backend, seed=seed, model=model, fill=fill),
         _constraints=constraints.keywords(),
     )
-    if export is not None and backend == "auto":
-        backend = "maxsat_first"  # the exported cuts would not reach a bound of the oriented model
     run = Run(
         method,
         unknown,
