@@ -5,7 +5,9 @@ export const $ = (id) => document.getElementById(id);
 export const number = (value) => value.toLocaleString("en");
 export const counted = (count, noun) => `${number(count)} ${noun}${count === 1 ? "" : "s"}`;
 export const seconds = (time) => `${time.toFixed(time < 10 ? 2 : 1)} s`;
-export const sentence = (text) => text[0].toUpperCase() + text.slice(1) + (/[.?]$/.test(text) ? "" : ".");
+const FILE_NAME_FIRST = /^\S+\.\w/; // which keeps its case
+const capitalised = (text) => (FILE_NAME_FIRST.test(text) ? text : text[0].toUpperCase() + text.slice(1));
+export const sentence = (text) => capitalised(text) + (/[.?]$/.test(text) ? "" : ".");
 export const sentences = (texts) => texts.map(sentence).join(" ");
 export const cssColour = (name) => getComputedStyle(document.documentElement).getPropertyValue(`--${name}`).trim();
 

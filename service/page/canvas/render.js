@@ -10,10 +10,22 @@ const DETAIL_ZOOM = 7; // from here on, the visible cells are few enough to draw
 const TEXT_ZOOM = 14;
 const MOST_DISCS = 5000; // past this many cells in view, particles are squares, which are quicker
 const MARKER_SIZE = 10;
+const MARKER_RIM = 4; // screen pixels by which a sink stands out from under an obstacle's marker
 const MOST_MARKERS = 500; // more would hide the board
 const FRAME = 10; // screen pixels of wall around the board
 
-const markersOf = remembered((board) => ({ sink: board.cellsWith(SINK), obstacle: board.cellsWith(OBSTACLE) }));
+/** Each has its pixel, and a sink also its distance from the nearest obstacle's marker. */
+const markersOf = remembered((board) => {
+  const [sinks, obstacles] = [SINK, OBSTACLE].map((flag) => {
+    const cells = board.cellsWith(flag);
+    return cells.length > MOST_MARKERS ? [] : Array.from(cells, (cell) => board.pixelAt(cell));
+  });
+  const clearance = ([x, y]) => Math.min(...obstacles.map(([u, v]) => Math.max(Math.abs(u - x), Math.abs(v - y))));
+  return {
+    sink: sinks.map((pixel) => ({ pixel, clearance: clearance(pixel) })),
+    obstacle: obstacles.map((pixel) => ({ pixel, clearance: Infinity })),
+  };
+});
 
 function circle(path, x, y, radius) {
   path.moveTo(x + 0.5 + radius, y + 0.5);
@@ -110,10 +122,12 @@ function drawContentsFar(context, board) {
 function drawMarkers(context, board, zoom) {
   const side = Math.min(MARKER_SIZE, 6 + zoom) / zoom;
   if (side <= 1) return;
-  for (const [kind, cells] of Object.entries(markersOf(board))) {
-    if (cells.length > MOST_MARKERS) continue;
+  for (const [kind, markers] of Object.entries(markersOf(board))) {
     const squares = new Path2D();
-    for (const cell of cells) squares.rect(...board.pixelAt(cell).map((at) => at + (1 - side) / 2), side, side);
+    for (const { pixel, clearance } of markers) {
+      const size = clearance < side / 2 ? side + (2 * MARKER_RIM) / zoom : side;
+      squares.rect(...pixel.map((at) => at + (1 - size) / 2), size, size);
+    }
     stroke(context, squares, COLOURS.pixel, 2 / zoom);
     fill(context, squares, COLOURS[kind]);
   }
@@ -143,7 +157,7 @@ function drawLabels(context, labels, zoom, [x0, y0, x1, y1]) {
   for (const { text, pixel, isSpot } of labels) {
     const [x, y] = pixel;
     if (x < x0 || x >= x1 || y < y0 || y >= y1) continue;
-    if (isSpot && zoom >= DETAIL_ZOOM) write(context, zoom, text, x, y, zoom * 0.8, COLOURS.wall, COLOURS.pixel);
+    if (isSpot && zoom >= DETAIL_ZOOM) write(context, zoom, text, x, y, zoom * 0.8, COLOURS.wall);
     if (!isSpot && zoom >= 3) write(context, zoom, text, x, y, Math.max(11, zoom * 0.8), COLOURS.pixel, COLOURS.wall);
   }
 }

@@ -168,7 +168,8 @@ function release(cause) {
   if (stops) jobs.stop();
   jobs.leave();
   if (cause !== "edit" && cause !== "compare" && scene.run && !isOver(scene.run.job)) resume();
-  if (note || cause !== "edit") say("solve-note", note); // a stroke is many edits
+  // A stroke is many edits, so the note of its first one stays. An error was about the board before it.
+  if (note || cause !== "edit" || $("solve-note").dataset.tone === "error") say("solve-note", note);
 }
 
 $("solve").onclick = () => (jobs.busy ? jobs.stop() : start());

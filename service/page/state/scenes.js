@@ -82,7 +82,11 @@ export function gadgetScene(job) {
 export async function jobScene(job) {
   const { task, input } = job;
   const { keep_out = [], costs = null, scale: asked = 1 } = input.options ?? {};
-  const { board: json, origin } = await asRows(input.board);
+  const { board: json, origin } = await asRows(input.board).catch((error) => {
+    if (error.status !== 413 || !job.id) throw error;
+    const path = `/api/jobs/${job.id}`;
+    throw new Error(`this job's board is too large to show; its result is at ${path}, its figure at ${path}/picture`);
+  });
   const placement = { scale: asked, ...job.result };
   const { scale } = placement;
   const places = task === "solve" || task === "approx" || scale > 1 || placement.obstacles?.length;

@@ -103,8 +103,11 @@ def test_sinks_are_suggested_for_a_map_without_any(page):
     expect(page.locator("#suggest-sinks")).to_be_hidden()
     bare = {"rows": [row.replace("S", ".") for row in TRAPPED["rows"]]}
     open_board(page, bare)
+    page.click("#solve")
+    expect(page.locator("#solve-note")).to_contain_text("Suggest sinks")
     page.click("#suggest-sinks")
     expect(page.locator("#verdict")).to_have_text("Drains")
+    assert page.text_content("#solve-note") == ""
     suggested = tiltdrain.parse(shown_board(page))
     assert not stuck_pixels(suggested)
     assert all(stuck_pixels(suggested.with_sinks(set(suggested.sinks) - {sink})) for sink in suggested.sinks)

@@ -173,3 +173,10 @@ def test_a_browser_without_storage_is_told_so_and_still_works(page):
     page.reload()
     expect(page.locator("#storage-note")).to_contain_text("a reload would lose it")
     expect(page.locator("#board-name")).to_have_text("Chambers")
+
+
+def test_a_job_too_large_to_show_says_where_its_result_is(page, server):
+    vast = {"boundary": [[[0, 0], [10**6, 0], [10**6, 10**6], [0, 10**6]]], "sinks": [[0, 0]]}
+    job_id = server.submit({"task": "check", "board": vast})
+    page.goto(f"{server.url}#job={job_id}")
+    expect(page.locator("#source-note")).to_contain_text(f"too large to show; its result is at /api/jobs/{job_id}")
