@@ -1,5 +1,6 @@
 """The boards of a benchmark: files, folders and generated families."""
 
+import os
 import re
 import warnings
 from collections.abc import Callable, Iterable, Iterator
@@ -7,6 +8,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 import tiltdrain
+from tiltdrain.formats.boards.images.robot_maps import image_read_with
 from tiltdrain.formats.text_input import display_name, naming
 from tiltdrain.tilt.board import Board, require_sink
 from tiltdrain.tilt.errors import InputError, TiltdrainWarning, require_kind
@@ -35,8 +37,9 @@ def _from_folder(folder: Path, read: Callable[[str], Board]) -> Iterator[Entry]:
         files = sorted(file for file in folder.iterdir() if file.is_file() and not file.name.startswith("."))
     except OSError as error:
         raise InputError(f"cannot read {folder}: {error.strerror}") from None
+    images = {os.path.realpath(image) for file in files if (image := image_read_with(file))}  # parts of robots' maps
     found = False
-    for file in files:
+    for file in (file for file in files if os.path.realpath(file) not in images):
         try:
             entry = _from_file(str(file), read)
         except InputError as error:

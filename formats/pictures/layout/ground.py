@@ -113,8 +113,10 @@ def _filled(content: Content, step: float) -> Rows:
 def _from_boundary(content: Content, board: PolygonBoard) -> Ground:
     """Corners are rounded to the grid. What is thinner than a cell still shows, by its boundary."""
     window, whole, scale = content.window, content.whole, content.scale
-    step = max(1, max(window.width, window.height) / COARSE_SIDE)
-    width, height = (max(1, round(side / step)) for side in (window.width, window.height))
+    longest = max(COARSE_SIDE, window.width, window.height)
+    step = longest / COARSE_SIDE
+    # Rounded up, or a mark at the far edge would fall off the picture.
+    width, height = (-(-side * COARSE_SIDE // longest) for side in (window.width, window.height))
 
     def cells(lines: Rows, offset: int, count: int) -> Rows:
         """Whole pixels are subtracted first, since a float cannot hold a scaled coordinate."""
@@ -149,9 +151,10 @@ def _from_boundary(content: Content, board: PolygonBoard) -> Ground:
         step=step,
         boundary=sides if listed else None,
         keep_out=mask(content.keep_out) if content.keep_out else None,
-        sinks=centres_of(mask(board.sinks)),
         filled=_filled(content, step),
     )
+    # A sink that is smaller than a cell keeps its exact place, which decides on which side an obstacle shows.
+    ground.sinks = ground.shown(board.sinks, scale) if scale < step else centres_of(mask(board.sinks))
     if step == 1:
         ground.obstacles = ground.shown(content.obstacles)
     else:

@@ -108,6 +108,22 @@ def test_obstacles_next_to_the_only_sink_leave_it_and_each_other_in_sight(scale,
     assert obstacle > 20 and square_points_in(palette.OBSTACLE, crowded) > 0.8 * len(beside) * obstacle
 
 
+@pytest.mark.parametrize("height", [700_000_001, 700_300_001, 700_600_001])
+@pytest.mark.parametrize("beside", [(1, 0), (-1, 0), (0, -1)])
+def test_on_a_vast_polygon_an_obstacle_at_the_edge_shows_on_its_own_side_of_the_sink(height, beside):
+    ring = [[-(10**9), 0], [10**9, 0], [10**9, height], [-(10**9), height]]
+    board = tiltdrain.parse({"boundary": [ring], "sinks": [[7, height - 1]]})
+    subject = solution(board, [(7 + beside[0], height - 1 + beside[1])])
+    image = Image.open(io.BytesIO(tiltdrain.draw(subject, format="png", legend=False, traps=False, width="4cm")))
+    dots = np.array(image.convert("RGB"), int)
+    sink, obstacle = (
+        np.argwhere(np.abs(dots - palette.rgb(colour)).sum(axis=2) < 40)[:, ::-1]
+        for colour in (palette.SINK, palette.OBSTACLE)
+    )
+    assert len(sink) and len(obstacle)
+    assert (obstacle.mean(axis=0) - sink.mean(axis=0)) @ beside > 5
+
+
 @given(st.lists(st.tuples(st.integers(0, 12), st.integers(0, 12), st.sampled_from([1.5, 4, 9])), min_size=1))
 def test_enlarged_marks_never_overlap_and_stay_on_their_points(marks):
     points, wanted = np.array(marks)[:, :2] + 0.5, np.array(marks, float)[:, 2]

@@ -130,6 +130,14 @@ def test_the_flags_for_reading_apply_to_the_files(run, tmp_path):
     assert (row["pixels"], row["objective"]) == (4, 0)
 
 
+def test_a_robots_map_in_a_folder_counts_once_and_not_again_as_its_image(run, tmp_path):
+    (folder := tmp_path / "maps").mkdir()
+    (folder / "map.pgm").write_text("P2 3 1 255 254 254 205\n")
+    (folder / "map.yaml").write_text("image: ./map.pgm\nnegate: 0\noccupied_thresh: 0.65\nfree_thresh: 0.196\n")
+    rows = run("bench", "maps", "--sink", "0,0", "--method", "approx", "--json").json["rows"]
+    assert [(row["board"], row["pixels"]) for row in rows] == [("map.yaml", 2)]
+
+
 @pytest.mark.parametrize(
     ("arguments", "message"),
     [

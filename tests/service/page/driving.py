@@ -59,7 +59,7 @@ def open_files(page, **contents):
 
 def solve(page):
     """Solve to the end, and give the job's id."""
-    with page.expect_response("**/api/jobs") as answer:
+    with page.expect_response(lambda response: response.status == 202) as answer:  # a warm start may be refused first
         page.click("#solve")
     job_id = answer.value.json()["id"]
     expect(page).to_have_url(re.compile(f"#job={job_id}$"))
