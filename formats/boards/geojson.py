@@ -20,7 +20,7 @@ _TYPES = {name.lower(): name for name in ("Polygon", "MultiPolygon", "Feature", 
 
 
 def recognises(source: Source) -> bool:
-    if re.search(r'(?m)^\[?\{\s*+"type"\s*+:\s*+"(?:Feature|Polygon|MultiPolygon)', source.text[:10_000]):
+    if re.search(r'(?m)^\[?\{\s*+"type"\s*+:\s*+"(?:Feature|Geometry|Polygon|MultiPolygon)', source.text[:10_000]):
         return True  # even if it is no valid JSON, so that the message says why
     return re.match(r"\s*+\{", source.text) is not None and '"type"' in source.text
 

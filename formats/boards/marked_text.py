@@ -59,11 +59,17 @@ def read(source: Source) -> Board:
             raise rows[int(rest.any(axis=1).argmax())].error(f"a board has no {others}. {_proposal(symbols)}")
         return np.asarray(free)
 
-    folded = {mark.casefold() for mark in source.marks.values}
-    slips = [name for name in symbols.names if name not in source.marks.values and name.casefold() in folded]
+    named = set(source.marks.values)
+    spellings = set(map(_loosely, named))
+    slips = [name for name in symbols.names if name not in named and _loosely(name) in spellings]
     grid = MarkedGrid(symbols.cells_with, symbols.values_in, usual_free, symbols.cells_with("S"), slips[:MAX_MARKS])
     free, sink = free_and_sinks(grid, source.marks, source.warn)
     return board_from_masks(free & ~_outside_a_sokoban_level(symbols), sink=sink)
+
+
+def _loosely(value: str) -> str:
+    """What remains the same through a slip of the keys: another letter case, or a stop after a word."""
+    return (value.rstrip(".,;:!") or value).casefold()
 
 
 def board_of_rows(rows: list[Line], source: Source, usually_free: str) -> Board:

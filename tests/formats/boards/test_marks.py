@@ -151,6 +151,8 @@ def test_a_gap_in_the_data_or_a_slip_of_the_shift_key_is_not_free_unnoticed():
         with pytest.warns(TiltdrainWarning, match=f"cells with {odd} are read as free"):
             assert parse(text, wall=wall) == board_of("#..")
         assert parse(text, wall=[wall, odd.strip("'")]) == board_of("##.")
+    with pytest.warns(TiltdrainWarning, match="cells with 'rock.' are read as free"):
+        assert parse("rock,air,air\nrock,rock.,air\nrock,air,air", wall="rock") == board_of("#..", "#..", "#..")
 
 
 def test_a_mark_that_does_nothing_and_a_sink_that_is_lost_are_said():

@@ -78,6 +78,7 @@ def test_overlapping_features_are_said():
         (geometry("Topology", []), "no type of GeoJSON"),
         ({"type": "Feature"}, 'needs "geometry"'),
         (collection(), "no polygon"),
+        ("// two\n" + json.dumps({"type": "GeometryCollection", "geometries": [FRAME]}), "not valid JSON"),
         ("// a room\n" + json.dumps(FRAME, indent=1), "line 1, column 1: not valid JSON"),
         ('{"type": "Feature", "geometry": ' * 20 + "null" + "}" * 20, "nested too deeply"),
         ("GEOMETRYCOLLECTION (POLYGON EMPTY)", "only empty ones"),
