@@ -1,9 +1,10 @@
 """The manual's examples run, and its links lead somewhere.
 
 Each page runs from top to bottom in a folder of its own with a copy of instances/. A line of an `sh` block must exit
-with 0, or with the status in a closing `# exit N`. Blocks marked `text` do not run.
+with 0, or with the status in a closing `# exit N`. A `json` block must parse, and `text` does not run.
 """
 
+import json
 import re
 import shlex
 import shutil
@@ -46,7 +47,10 @@ def test_examples(page, run, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {}
     for language, code in examples_of(page):
-        assert language in ("sh", "python"), "mark a block as sh, python or text"
+        assert language in ("sh", "python", "json"), "mark a block as sh, python, json or text"
+        if language == "json":
+            json.loads(code)
+            continue
         if language == "python":
             exec(compile(code, f"<an example in {page}>", "exec"), names)
             continue

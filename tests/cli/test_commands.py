@@ -32,7 +32,7 @@ USES = {
     "plan": "drains.txt",
     "simulate": "drains.txt LURD",
     "reach": "drains.txt --particle 7,0 --occupy 0,2",
-}  # bench and serve start processes, and have tests of their own
+}  # bench, serve and compile have tests of their own
 
 
 @pytest.fixture
@@ -57,7 +57,7 @@ def test_help_has_an_example_that_parses(run, command):
     assert f"[`{command}" in (ROOT / "docs" / "commands.md").read_text(encoding="utf-8")
 
 
-@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"bench", "serve"}))
+@pytest.mark.parametrize("command", sorted(set(COMMANDS) - {"bench", "serve", "compile"}))
 def test_json_is_one_versioned_object_or_nothing(run, folder, command):
     first, *rest = USES[command].split()
     outcome = run(command, first, *rest, "--json")
