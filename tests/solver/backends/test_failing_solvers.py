@@ -25,6 +25,7 @@ from tiltdrain.solver.parameters import Parameters
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
 MAZE = looped_maze(17, 1, 0.1)
+LOOPED_65 = 153  # its optimum
 STATUS = highspy.HighsModelStatus
 FAULTS = [(KeyboardInterrupt, "interrupted"), (RuntimeError, "broken"), (MemoryError, "out of memory")]
 # back end, and the call in which its solver searches
@@ -204,13 +205,12 @@ def test_highs_with_another_status(solve_with, status):
 @pytest.mark.parametrize(("fault", "cause"), FAULTS)
 def test_highs_that_raises_in_auto(monkeypatch, fault, cause):
     board = tiltdrain.generate("looped", 65)
+    monkeypatch.setattr(engine, "Parameters", functools.partial(Parameters, use_gates=False))
     monkeypatch.setattr(highspy.Highs, "run", functools.partialmethod(lambda highs: raising(fault)(None, highs)))
     result = tiltdrain.solve(board, threads=1)
     assert result.status == "feasible" and cause in result.failure
     assert result.lower_bound <= LOOPED_65 <= result.objective
 
-
-LOOPED_65 = 156
 
 WRONG_DUALS = {
     "doubled": lambda duals, rng: 2 * duals,
