@@ -20,10 +20,10 @@ class Run(NamedTuple):
 
 
 # A child starts with its parent's peak memory on record, so a small process in between does the measuring.
-def _measure(output: str, arguments: list[str]) -> None:
+def _measure(output: str, python: str, arguments: list[str]) -> None:
     started = time.perf_counter()
     with open(output, "wb") as file:
-        child = subprocess.Popen([sys.executable, "-m", "tiltdrain", *arguments, "--json"], stdout=file)
+        child = subprocess.Popen([python, "-m", "tiltdrain", *arguments, "--json"], stdout=file)
         _, status, usage = os.wait4(child.pid, 0)
     if os.waitstatus_to_exitcode(status) not in (0, 1):
         sys.exit(f"tiltdrain {' '.join(arguments)} failed")
@@ -31,12 +31,12 @@ def _measure(output: str, arguments: list[str]) -> None:
     print(json.dumps([time.perf_counter() - started, usage.ru_utime + usage.ru_stime, megabytes]))
 
 
-def run_command(*arguments: object) -> Run:
+def run_command(*arguments: object, python: str = sys.executable) -> Run:
     with tempfile.NamedTemporaryFile() as output:
-        measurer = [sys.executable, __file__, output.name, *map(str, arguments)]
+        measurer = [sys.executable, __file__, output.name, python, *map(str, arguments)]
         figures = json.loads(subprocess.run(measurer, stdout=subprocess.PIPE, check=True).stdout)
         return Run(json.load(output), *figures)
 
 
 if __name__ == "__main__":
-    _measure(sys.argv[1], sys.argv[2:])
+    _measure(sys.argv[1], sys.argv[2], sys.argv[3:])

@@ -2,14 +2,11 @@
 
 from collections.abc import Iterator
 
-import clingo
-from ortools.sat.python import cp_model
-
 from tiltdrain import Board
 from tiltdrain.tilt.pixel_graph import NONE, pixel_graph
 
-# For want of another: a particle rolls along links until something stops it.
-PLAIN_PROGRAM = """
+# A particle rolls along links until something stops it. link(P,Q,D): Q is next to P in the direction D.
+PROGRAM = """
 way(0;1;2;3).
 { blocked(P) : pixel(P) }.
 clear(P) :- pixel(P), not blocked(P).
@@ -30,18 +27,22 @@ def _facts(board: Board) -> Iterator[str]:
         yield from (f"link({pixel},{beside},{way})." for way, beside in enumerate(neighbours) if beside != NONE)
 
 
-def by_clingo(board: Board, program: str, threads: int) -> int | None:
-    """`program` sees pixel(P), sink(P), and link(P,Q,D) for each neighbour Q of P in the direction D, 0 to 3."""
+def by_clingo(board: Board, threads: int) -> int | None:
+    """The optimum, if the search has proven one."""
+    import clingo
+
     solver = clingo.Control(["--opt-strategy=usc", f"--parallel-mode={threads}"], logger=lambda code, message: None)
-    solver.add("base", [], "\n".join([program, *_facts(board)]))
+    solver.add("base", [], "\n".join([PROGRAM, *_facts(board)]))
     solver.ground([("base", [])])
     costs: list[int] = []
-    solver.solve(on_model=lambda model: costs.append(sum(model.cost)))
-    return min(costs)
+    outcome = solver.solve(on_model=lambda model: costs.append(sum(model.cost)))
+    return min(costs) if outcome.exhausted and not outcome.interrupted else None
 
 
 def by_textbook_model(board: Board, threads: int) -> int | None:
     """Every free pixel picks a tilt that ends on a pixel of lower level, and only sinks need none."""
+    from ortools.sat.python import cp_model
+
     graph, model = pixel_graph(board), cp_model.CpModel()
     size = len(graph.sink)
     blocked = [model.new_bool_var("") for _ in range(size)]
@@ -61,3 +62,7 @@ def by_textbook_model(board: Board, threads: int) -> int | None:
     solver = cp_model.CpSolver()
     solver.parameters.num_workers = threads
     return round(solver.objective_value) if solver.solve(model) == cp_model.OPTIMAL else None
+
+
+# Each with the module that it needs, which is loaded before its clock starts and stays out of the other runs.
+RIVALS = {"baseline": (by_clingo, "clingo"), "textbook": (by_textbook_model, "ortools.sat.python.cp_model")}

@@ -1,0 +1,73 @@
+"""What each of the solver's techniques buys: `auto` with one of them switched off at a time."""
+
+import argparse
+import time
+from concurrent.futures import ThreadPoolExecutor, wait
+from functools import partial
+from statistics import geometric_mean
+
+from scripts.suite.boards import BOARDS_HELP, named_boards
+from scripts.suite.known import SUITE, KnownBounds
+from scripts.suite.runs import GRACE_SECONDS, Outcome, in_own_process, warm_up
+from scripts.suite.tables import gap_text, machine, print_header, print_row, seconds_text
+from tiltdrain import Board
+from tiltdrain.solver.control import Control
+from tiltdrain.solver.engine import Engine
+from tiltdrain.solver.findings import Findings
+from tiltdrain.solver.parameters import Parameters
+from tiltdrain.solver.problem import pose
+
+BOARDS = ["maze:129", "rooms:256", "polyomino:512", "looped:129", "noise:256"]
+WITHOUT = {
+    "nothing": Parameters(),
+    "the split at bridges": Parameters(split_at_bridges=False),
+    "basin cuts": Parameters(basin_depth=0),
+    "back cuts": Parameters(back_depth=0, hard_back_depth=0),
+    "nested cuts": Parameters(forward_depth=1, basin_depth=1, back_depth=1, hard_back_depth=1),
+    "presolve": Parameters(presolve=False),
+    "MaxSAT before CP-SAT": Parameters(conflicts_per_clause=0),
+    "following the incumbent": Parameters(follow_incumbent=False),
+    "gates": Parameters(use_gates=False),
+    "the oriented model": Parameters(use_oriented=False),
+    "rounding cuts": Parameters(rounding_cuts=False),
+    "repairing proposals": Parameters(repair_share=0),
+    "eviction": Parameters(evict_before_filling=False),
+}
+
+
+def search(board: Board, parameters: Parameters, seed: int, threads: int, limit: float) -> Outcome:
+    """Leaves the search running at the limit, so call it in a process of its own."""
+    findings, started = Findings(), time.perf_counter()
+    engine = Engine(pose(board), "auto", seed, threads, Control(), findings, parameters=parameters)
+    running = ThreadPoolExecutor(1).submit(engine.run)
+    if wait([running], limit).done:
+        running.result()
+    return Outcome(min(time.perf_counter() - started, limit), findings.bound, findings.best and findings.best[0])
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("boards", nargs="*", default=BOARDS, help=BOARDS_HELP)
+    parser.add_argument("--without", nargs="+", default=list(WITHOUT), choices=WITHOUT, metavar="TECHNIQUE")
+    parser.add_argument("--limit", type=float, default=10)
+    parser.add_argument("--seeds", type=int, default=1, help="each figure is the median over this many solver seeds")
+    parser.add_argument("--threads", type=int, default=1)
+
+
+def main(options: argparse.Namespace) -> None:
+    boards, known, limit = dict(named_boards(options.boards)), KnownBounds(SUITE), options.limit
+    warm_up(["auto"])
+    print(f"{machine()}, --threads {options.threads}, --seeds {options.seeds}.", end=" ")
+    print(f"Seconds to the proof, or the gap after {limit:g} s.\n")
+    print_header(["without", *boards, "geometric mean"])
+    for technique in dict.fromkeys(["nothing", *options.without]):
+        medians = []
+        for name, board in boards.items():
+            runs = []
+            for seed in range(options.seeds):
+                work = partial(search, board, WITHOUT[technique], seed, options.threads, limit)
+                runs.append(run := in_own_process(work, limit + GRACE_SECONDS) or Outcome(limit))
+                known.hold(name, f"auto without {technique}", run.bound, run.objective)
+            runs.sort(key=lambda run: (1 if run.gap is None else run.gap, run.seconds))
+            medians.append(runs[len(runs) // 2])
+        cells = [seconds_text(run.seconds) if run.is_proven else gap_text(run.gap) for run in medians]
+        print_row([technique, *cells, seconds_text(geometric_mean(run.seconds for run in medians))])
