@@ -3,7 +3,7 @@
 from tiltdrain.solver.checker.certificate import METHODS, Certificate, Claim, Method
 from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.parts import Parts
-from tiltdrain.solver.checker.rows import PartRows
+from tiltdrain.solver.checker.rows import rows_on
 from tiltdrain.solver.checker.terms import NOWHERE, OutOfTime, Rejected, SecondsLeft, Terms
 from tiltdrain.solver.checker.trees import confirm_blocks
 
@@ -27,7 +27,7 @@ def check(certificate: Certificate, terms: Terms, seconds_left: SecondsLeft) -> 
                 raise OutOfTime
             if not rules.derives(cut):
                 raise Rejected(f"cut {number} of {name} does not follow from the board under the constraints given")
-        source = PartRows(terms, parts, part, certificate.is_split, claim.variables)
+        source = rows_on(terms, parts, part, certificate.is_split, claim.variables)
         rows = [source.derive(name, block.records, seconds_left) for block in claim.blocks]
         if (needed := claim.bound - base) <= 0:
             return 0

@@ -8,7 +8,7 @@ from tiltdrain.solver.checker.certificate import ORIENTED, Cut, FixedRows, Recor
 from tiltdrain.solver.checker.cuts import row_of
 from tiltdrain.solver.checker.oriented import OrientedModel
 from tiltdrain.solver.checker.parts import Parts
-from tiltdrain.solver.checker.terms import MAX_LITERALS, OutOfTime, Rejected, SecondsLeft, Terms
+from tiltdrain.solver.checker.terms import MAX_LITERALS, Numbers, OutOfTime, Rejected, SecondsLeft, Terms
 from tiltdrain.solver.checker.trees import Rows, joined
 
 MAX_COEFFICIENT = 2**31
@@ -17,15 +17,8 @@ MAX_COEFFICIENT = 2**31
 class PartRows:
     """The rows that hold on one part, and the `price` of each of their variables."""
 
-    def __init__(self, terms: Terms, parts: Parts, part: int, is_split: bool, variables: Variables) -> None:
-        self._oriented, self.price, self._entries = None, parts.price, 0
-        if variables in ORIENTED:
-            if not terms.full_tilt:
-                raise Rejected("the oriented model is for full tilts, but the model given is another")
-            if variables == "contracted" and not is_split:
-                raise Rejected("corridors are contracted on a board that is not split")
-            self._oriented = OrientedModel(parts.part(part), parts.price, contract=variables == "contracted")
-            self.price = self._oriented.price
+    def __init__(self, price: Numbers, oriented: OrientedModel | None = None) -> None:
+        self.price, self._oriented, self._entries = price, oriented, 0
 
     def derive(self, name: str, records: Sequence[Record], seconds_left: SecondsLeft) -> Rows:
         """That a `Cut` holds is for `CutRules` to say."""
@@ -46,6 +39,17 @@ class PartRows:
                 rows.append(self._oriented.directed_row(record))
             self._entries = _within_limit(self._entries + len(rows[-1].variables))
         return joined(rows)
+
+
+def rows_on(terms: Terms, parts: Parts, part: int, is_split: bool, variables: Variables) -> PartRows:
+    if variables not in ORIENTED:
+        return PartRows(parts.price)
+    if not terms.full_tilt:
+        raise Rejected("the oriented model is for full tilts, but the model given is another")
+    if variables == "contracted" and not is_split:
+        raise Rejected("corridors are contracted on a board that is not split")
+    model = OrientedModel(parts.part(part), parts.price, contract=variables == "contracted")
+    return PartRows(model.price, model)
 
 
 def rounded(rows: Rows, roundings: Sequence[Rounding], seconds_left: SecondsLeft) -> Rows:

@@ -14,11 +14,12 @@ import numpy as np
 from scipy import ndimage
 
 from tiltdrain.solver.checker.certificate import Claim, Cut, Method
-from tiltdrain.solver.checker.cuts import CutRules, row_of
+from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.format import Reader, items, whole
 from tiltdrain.solver.checker.parts import MAIN, Parts, lattice_of
+from tiltdrain.solver.checker.rows import PartRows
 from tiltdrain.solver.checker.terms import FORBIDDEN, Numbers, OutOfTime, Rejected, SecondsLeft, Terms, fingerprint
-from tiltdrain.solver.checker.trees import confirm_blocks, joined
+from tiltdrain.solver.checker.trees import confirm_blocks
 from tiltdrain.tilt.board import MAX_CELLS, Board, Grids, Mask, board_from_grids, grids_of
 
 MAX_PRICE = 1 << 40  # a lower price can only weaken the bound
@@ -71,8 +72,8 @@ def _kept(data: Mapping[str, Any], key: str, lengths: Numbers) -> Numbers:
 def _confirm(claim: Claim, folded: Folded, seconds_left: SecondsLeft) -> None:
     if claim.top is not None or claim.method == "reachability":
         raise Rejected("neither pendants nor reachability carry over from a folded board")
-    if claim.variables != "pixels" or len(claim.cuts) < sum(len(block.records) for block in claim.blocks):
-        raise Rejected("a folded board has no rows but cuts")
+    if claim.variables != "pixels":
+        raise Rejected("neither gates nor the oriented model carry over from a folded board")
     if claim.bound == 0:
         return
     rules = ClassRules(folded)
@@ -82,8 +83,8 @@ def _confirm(claim: Claim, folded: Folded, seconds_left: SecondsLeft) -> None:
         if not rules.derives(cut):
             raise Rejected(f"cut {number} of {NAME} does not follow from the board under the constraints given")
     if claim.method == "arithmetic":
-        cuts = ([cut for cut in block.records if isinstance(cut, Cut)] for block in claim.blocks)
-        rows = [joined([row_of(cut) for cut in own]) for own in cuts]
+        source = PartRows(folded.price)
+        rows = [source.derive(NAME, block.records, seconds_left) for block in claim.blocks]
         return confirm_blocks(NAME, claim.bound, claim.blocks, rows, folded.price, seconds_left)
     from tiltdrain.solver.checker.fallbacks import placement_below
 

@@ -1,4 +1,4 @@
-"""Grows a branching tree over the cuts of one block. The weakest leaf is split first, so it can stop at any time."""
+"""Grows a proof over the cuts of one block, which can stop at any time: rounded rows first, then a branching tree."""
 
 import heapq
 import itertools
@@ -8,15 +8,19 @@ from functools import cached_property
 
 import numpy as np
 
-from tiltdrain.solver.checker.certificate import Block, Branch, Cut, Leaf, Node
+from tiltdrain.solver.checker.certificate import Block, Branch, Cut, Leaf, Node, Record, Rounded, Rounding
 from tiltdrain.solver.checker.cuts import row_of
+from tiltdrain.solver.checker.rows import rounded
 from tiltdrain.solver.checker.terms import Numbers, SecondsLeft, places_in
 from tiltdrain.solver.checker.trees import MAX_DEPTH, System, joined
 from tiltdrain.solver.proof.relaxation import Fixing, Relaxation, Relaxed
+from tiltdrain.solver.proof.zero_half import odd_sums
 
 DENOMINATORS = (1, 2, 12, 2**8, 2**14, 2**22, 2**32)  # small ones make a shorter file
 TOLERANCE = 1e-6
 TRIALS = 6  # columns on which a split is tried
+CUTS_FOR_ROUNDING = 50  # a block with fewer is quicker to branch on
+PATIENCE, LEAST_GAIN = 8, 0.05  # rounding ends once so many rounds together gain less than this many steps
 
 
 @dataclass
@@ -41,15 +45,44 @@ class Tree:
         self, cuts: Sequence[Cut], leading: Numbers, price: Numbers, enough: int, seconds_left: SecondsLeft
     ) -> None:
         self._cuts, self._enough = cuts, enough
-        self._system = system = System(joined(list(map(row_of, cuts))), price)
+        self._rows, self._board_price, self._seconds_left = joined(list(map(row_of, cuts))), price, seconds_left
+        self._system = system = System(self._rows, price)
+        self._rounds: list[list[Rounding]] = []
         self._leading = places_in(system.variables, leading)
         self._price = system.price[self._leading]
         self._relaxation = Relaxation(system.matrix[:, self._leading], system.least, self._price, seconds_left)
         self._scores = np.full(len(leading), np.inf)  # what a split on each column gained when last tried
-        self._root = self._case((), self._relaxation.solve((), enough))
-        self._ties = itertools.count()
+        self._ties, self._root_values = itertools.count(), list[float]()
+        self._is_rounding = len(cuts) >= CUTS_FOR_ROUNDING
+        self._solve_root()
+
+    def _solve_root(self) -> None:
+        self._at_root = self._relaxation.solve((), self._enough)
+        self._root = self._case((), self._at_root)
         self._open = [(self._root.bound, self._root.value, next(self._ties), self._root)]
-        self.size, self.weights = 1, len(self._root.leaf.weights)
+        self._root_values.append(self._root.value)
+        self.size = 1
+        self.weights = len(self._root.leaf.weights) + sum(len(one.rows) for own in self._rounds for one in own)
+
+    def _round(self) -> None:
+        """Gates cost nothing, so half of each satisfies many cuts. Rounded rows mend that where branching cannot."""
+        lp, values, names = self._relaxation, self._at_root.values, self._system.variables[self._leading]
+        is_lowered = (values > 0.5) & ~lp.is_unbounded  # so no follower's coefficient passes its leader's
+        earlier = self._root_values[-PATIENCE - 1] if len(self._root_values) > PATIENCE else -np.inf
+        is_gaining = self._root.value - earlier >= LEAST_GAIN * self._system.step
+        if not is_gaining or not (sums := odd_sums(lp.matrix, lp.least, values, is_lowered)):
+            self._is_rounding = False
+            return
+        made, first = [], len(self._rows.least)
+        for rows in sums:
+            odd = np.flatnonzero(lp.matrix[rows].sum(axis=0) % 2 * is_lowered)
+            made.append(Rounding(lp.numbers[rows], [1] * len(rows), 2, names[odd]))
+        self._rows = joined([self._rows, rounded(self._rows, made, self._seconds_left)])
+        self._rounds.append(made)
+        self._system = system = System(self._rows, self._board_price)
+        lp.drop_slack_rows(values, len(self._cuts))
+        lp.add(system.matrix[first:][:, self._leading], system.least[first:])
+        self._solve_root()
 
     @property
     def bound(self) -> int:
@@ -61,6 +94,9 @@ class Tree:
         return weakest.bound < self._enough and len(weakest.fractional) > 0 and len(weakest.fixing) < MAX_DEPTH
 
     def grow(self) -> None:
+        """By a round of rounded rows, or by a split of the weakest leaf."""
+        if self._is_rounding:
+            return self._round()
         case, trials = self._open[0][-1], []
         for column in case.fractional[np.argsort(-self._scores[case.fractional], kind="stable")[:TRIALS]].tolist():
             fixings = [(*case.fixing, (column, is_one)) for is_one in (False, True)]
@@ -84,8 +120,8 @@ class Tree:
         hoped = min(self._enough, np.ceil(relaxed.value / system.step - TOLERANCE) * system.step)
         for denominator in DENOMINATORS:
             weights, case_weights = (np.floor(reals * denominator + 1e-4) for reals in (duals, slack))
-            rows = np.flatnonzero(weights)
-            leaf = Leaf(rows, list(map(int, weights[rows])), denominator, list(map(int, case_weights)))
+            rows, weights = self._relaxation.numbers[weights > 0], weights[weights > 0]
+            leaf = Leaf(rows, list(map(int, weights)), denominator, list(map(int, case_weights)))
             if (bound := system.bound(leaf, none, some)) >= hoped or max(duals.max(), *slack, 0) * denominator > 2**50:
                 break
         distance = np.abs(relaxed.values - 0.5)
@@ -98,8 +134,8 @@ class Tree:
     @cached_property
     def _leader(self) -> Numbers:
         """For each column of the system, a leading one that is in all of its cuts and costs no more."""
-        system, leading = self._system, self._relaxation.matrix
-        columns, leader = system.matrix.T.tocsr(), np.full(len(system.variables), -1)
+        system, leading = self._system, self._relaxation.matrix[: len(self._cuts)]
+        columns, leader = system.matrix[: len(self._cuts)].T.tocsr(), np.full(len(system.variables), -1)
         for first in range(0, len(leader), 1000):
             chunk = columns[first : first + 1000]
             common = (chunk @ leading.maximum(0)).tocoo()
@@ -116,7 +152,12 @@ class Tree:
             cases.append(case := stack.pop())
             if case.halves and case.bound < self.bound:
                 stack += reversed(case.halves)
-        used = np.unique(np.concatenate([case.leaf.rows for case in cases if case.bound >= self.bound]))
+        is_used = np.zeros(len(self._rows.least), np.bool_)
+        is_used[np.concatenate([case.leaf.rows for case in cases if case.bound >= self.bound])] = True
+        roundings = [one for own in self._rounds for one in own]
+        for number in reversed(range(len(roundings))):
+            is_used[roundings[number].rows] |= is_used[len(self._cuts) + number]
+        used = np.flatnonzero(is_used)
         named = np.unique(self._system.matrix[used].indices)
         tree: list[Node] = []
         for case in cases:
@@ -125,4 +166,12 @@ class Tree:
                 tree.append(Branch(self._system.variables[group]))
             else:
                 tree.append(case.leaf._replace(rows=np.searchsorted(used, case.leaf.rows)))
-        return Block(self.bound, [self._cuts[row] for row in used], tree)
+        return Block(self.bound, self._records(used), tree)
+
+    def _records(self, used: Numbers) -> list[Record]:
+        is_used = iter(np.isin(np.arange(len(self._rows.least)), used).tolist())
+        records: list[Record] = [cut for cut in self._cuts if next(is_used)]
+        for own in self._rounds:
+            if kept := [one._replace(rows=np.searchsorted(used, one.rows)) for one in own if next(is_used)]:
+                records.append(Rounded(kept))
+        return records

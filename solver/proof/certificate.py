@@ -7,7 +7,7 @@ import numpy as np
 
 from tiltdrain.solver.checker.certificate import Block, Certificate, Claim, Record, Variables
 from tiltdrain.solver.checker.parts import Parts
-from tiltdrain.solver.checker.rows import PartRows
+from tiltdrain.solver.checker.rows import rows_on
 from tiltdrain.solver.checker.terms import NOWHERE, Numbers, SecondsLeft, Terms, with_gates
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.findings import Findings, PartProof
@@ -95,10 +95,11 @@ class Prover:
         price, seconds_left = self._parts.price, self._seconds_left
         yield [packed(as_records(proof.cuts), price, needed)], "pixels"
         yield from self._translated(part, proof, needed)
-        if proof.cuts_suffice and not self._needs_trees:
+        gated = _gated_cuts(proof, needed, len(price))
+        if (proof.cuts_suffice or gated is not None) and not self._needs_trees:
             return
         solution = None if proof.best is None else np.sort(proof.best)
-        if (gated := _gated_cuts(proof, needed, len(price))) is not None:
+        if gated is not None and seconds_left() > len(gated.clauses.literals) / LITERALS_A_SECOND:
             groups, share = independent_groups(gated, with_gates(price)), _within(seconds_left() * 0.7, seconds_left)
             yield prove(groups, with_gates(price), needed, solution, share, self._allowance), "gated"
         is_thin = np.count_nonzero(proof.graph.neighbours != NONE) < THIN_DEGREE * len(proof.graph.cells)
@@ -117,7 +118,7 @@ class Prover:
         if proof.tree is not None and (bound := highest_bound(proof.tree, needed, self._allowance, most_weights)):
             variables: Variables = "contracted" if proof.tree.model.is_contracted else "oriented"
             translation = Translation(proof.tree, bound, proof.graph.cells, as_records(proof.cuts))
-            yield [translation.block(PartRows(self._terms, self._parts, part, self._is_split, variables))], variables
+            yield [translation.block(rows_on(self._terms, self._parts, part, self._is_split, variables))], variables
 
 
 def _needed_cuts(cuts: Cuts, price: Numbers) -> list[Record]:

@@ -4,7 +4,7 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.sparse import csr_array
+from scipy.sparse import csr_array, vstack
 
 from tiltdrain.solver.checker.terms import Numbers, OutOfTime, SecondsLeft, Undecided
 
@@ -26,8 +26,9 @@ class Relaxation:
     def __init__(self, matrix: csr_array, least: Numbers, price: Numbers, seconds_left: SecondsLeft) -> None:
         import highspy
 
-        self.matrix, self._least, self._seconds_left = matrix, least, seconds_left
-        rows, size = matrix.shape
+        self.matrix, self.least, self._seconds_left, size = matrix[:0], least[:0], seconds_left, matrix.shape[1]
+        self.numbers: Numbers = np.empty(0, np.int64)  # of the rows that are still here, among all that were added
+        self._added = 0
         self.is_unbounded = ~np.isin(np.arange(size), matrix.indices[matrix.data < 0])
         self._most = np.where(self.is_unbounded, np.inf, 1)
         self._lp: Any = highspy.Highs()  # type: ignore[no-untyped-call]
@@ -35,8 +36,20 @@ class Relaxation:
         self._lp.setOptionValue("presolve", "off")
         self._lp.addVars(size, np.zeros(size), self._most)
         self._lp.changeColsCost(size, np.arange(size), price.astype(float))
+        self.add(matrix, least)
+
+    def add(self, matrix: csr_array, least: Numbers) -> None:
         entries = matrix.nnz, matrix.indptr[:-1], matrix.indices, matrix.data.astype(float)
-        self._lp.addRows(rows, least.astype(float), np.full(rows, np.inf), *entries)
+        self._lp.addRows(len(least), least.astype(float), np.full(len(least), np.inf), *entries)
+        self.matrix, self.least = vstack([self.matrix, matrix], "csr"), np.append(self.least, least)
+        self.numbers = np.append(self.numbers, self._added + np.arange(len(least)))
+        self._added += len(least)
+
+    def drop_slack_rows(self, values: Reals, first: int) -> None:
+        """Of those from this number on."""
+        is_slack = (self.matrix @ values > self.least + 0.01) & (self.numbers >= first)
+        self._lp.deleteRows(int(is_slack.sum()), np.flatnonzero(is_slack).astype(np.int32))
+        self.matrix, self.least, self.numbers = self.matrix[~is_slack], self.least[~is_slack], self.numbers[~is_slack]
 
     def solve(self, fixing: Fixing, enough: int) -> Relaxed:
         """If there is no solution, the duals are scaled to prove more than `enough`."""
@@ -62,6 +75,6 @@ class Relaxation:
         if status == HighsModelStatus.kInfeasible:
             ray = np.maximum(self._lp.getDualRay()[2], 0)
             load = ray @ self.matrix
-            if (gap := ray @ self._least - load @ np.where(load > 0, np.minimum(high, 1), low)) > 1e-9:
+            if (gap := ray @ self.least - load @ np.where(load > 0, np.minimum(high, 1), low)) > 1e-9:
                 return Relaxed(enough, np.empty(0), ray * (2 * enough + 1) / gap)
         raise Undecided(f"HiGHS ended with: {self._lp.modelStatusToString(status)}")

@@ -7,6 +7,7 @@ import numpy as np
 import tiltdrain
 from tests.support.oracles import pixels_of, random_board
 from tests.support.placements import thin_board
+from tiltdrain.solver.parameters import Parameters
 
 BRANCHING_SEEDS = [5, 125, 191, 293, 340, 369, 473, 636]  # at 14 pixels, the relaxation of the cuts falls short
 
@@ -43,3 +44,9 @@ def open_room(seed):
 def solvable_problems():
     """Larger than brute force can take, so that there are nested parts and cuts of every kind."""
     return [small_problem(seed, 12 + seed % 25) for seed in range(200)] + [open_room(seed) for seed in range(20)]
+
+
+def use_gates_everywhere(monkeypatch):
+    """At once and on every loop, as the search otherwise does only on large boards."""
+    eager = Parameters(gate_rounds=0, gate_delay=0, gate_detour=4, gate_spacing=1, use_oriented=False)
+    monkeypatch.setattr("tiltdrain.solver.engine.Parameters", lambda: eager)

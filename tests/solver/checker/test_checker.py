@@ -54,6 +54,16 @@ def test_no_accepted_cut_excludes_a_solution():
     assert outcomes[True, True] > 200 and outcomes[False, False] > 200
 
 
+def test_a_ring_stands_for_the_pixels_in_it_only_without_new_holes():
+    """Only an obstacle beside the sink can stop a particle on it."""
+    board = board_of(*["......."] * 3, "...S...", *["......."] * 3)
+    ring = [x + 7 * y for x, y in product(range(7), repeat=2) if max(abs(x - 3), abs(y - 3)) == 2]
+    for no_new_holes, named in product((False, True), (ring, ring[1:])):
+        terms = terms_of(pose(board, no_new_holes=no_new_holes))
+        rules = CutRules(terms, Parts(terms, split=False), MAIN, is_split=False)
+        assert rules.derives(cut_of(ring[-1], named)) == (no_new_holes and named == ring)
+
+
 def test_a_hole_cut_is_accepted_exactly_if_its_witness_must_float():
     outcomes = Counter()
     for seed in range(30):

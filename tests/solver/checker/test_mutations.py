@@ -8,14 +8,15 @@ from collections import Counter
 import pytest
 
 import tiltdrain
-from tests.support.placements import cheapest_placement
-from tests.support.proof_cases import BRANCHING_SEEDS, small_problem
+from tests.support.placements import cheapest_placement, looped_maze
+from tests.support.proof_cases import BRANCHING_SEEDS, small_problem, use_gates_everywhere
 from tiltdrain._proof_files import terms_of
 from tiltdrain.solver.checker import format, trees
 from tiltdrain.solver.checker.check import check
 from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.terms import Rejected
 from tiltdrain.solver.problem import pose
+from tiltdrain.solver.proof import branching
 
 pytestmark = pytest.mark.filterwarnings("ignore::tiltdrain.TiltdrainWarning")
 
@@ -34,6 +35,15 @@ def proofs(tmp_path_factory):
             assert data["lower_bound"] == optimum
             if data["parts"]:
                 found.append((data, terms_of(pose(board, **constraints))))
+    with pytest.MonkeyPatch.context() as patch:  # these are too large for brute force, so clingo gives the optimum
+        use_gates_everywhere(patch)
+        patch.setattr(branching, "CUTS_FOR_ROUNDING", 0)
+        for board in (looped_maze(11, seed, 0.15) for seed in range(8)):
+            tiltdrain.solve(board, certificate=path, threads=1)
+            data = json.loads(path.read_text())
+            assert data["lower_bound"] == tiltdrain.solve(board, backend="asp").objective
+            if any(part["variables"] == "gated" for part in data["parts"]):
+                found.append((data, terms_of(pose(board))))
     return found
 
 
@@ -91,7 +101,7 @@ def swap_two_nodes(part, block, rng):
 def add_a_branch(part, block, rng):
     """Where none of a cut's pixels is blocked, its weight can be as high as one likes."""
     pixels = [rectangle for row in block["rows"] for rectangle in row.get("some_blocked", [])]
-    chosen = pixels if part["variables"] == "pixels" else sorted(rng.sample(range(40), 3))
+    chosen = pixels if part["variables"] in ("pixels", "gated") else sorted(rng.sample(range(40), 3))
     place = block["tree"].index(leaf := rng.choice(leaves(block)))
     none = copy.deepcopy(leaf) | {"weights": [10**7 * weight for weight in leaf["weights"]]}
     leaf["case_weights"].append(rng.choice([0, 1, 10**7]))
@@ -139,6 +149,7 @@ def outcomes(proofs, count):
 
 def test_no_mutant_proves_more_than_the_optimum(proofs):
     assert sum(len(block["tree"]) > 1 for data, _ in proofs for part in data["parts"] for block in part["blocks"]) > 3
+    assert any(part["variables"] == "gated" for data, _ in proofs for part in data["parts"])
     reasons = Counter(outcomes(proofs, 2000))
     assert "accepted" not in reasons
     for guard in ("do not prove", "does not follow", "cover all cases", "share a pixel", "in no row", "lies in"):

@@ -18,7 +18,7 @@ from tiltdrain.solver.checker.certificate import FIXED_KINDS, DirectedCut, Fixed
 from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.oriented import KINDS, OUT, REST, OrientedModel
 from tiltdrain.solver.checker.parts import MAIN, Parts
-from tiltdrain.solver.checker.rows import PartRows, rounded
+from tiltdrain.solver.checker.rows import rows_on, rounded
 from tiltdrain.solver.checker.terms import FORBIDDEN, Rejected
 from tiltdrain.solver.checker.trees import Rows
 from tiltdrain.solver.problem import pose
@@ -74,7 +74,7 @@ def test_the_rows_give_the_optimum(variables, seeds):
 
         def gain(part, base, terms=terms, parts=parts, rng=rng):
             model = OrientedModel(parts.part(part), parts.price, contract=variables == "contracted")
-            source, rules = PartRows(terms, parts, part, True, variables), CutRules(terms, parts, part, True)
+            source, rules = rows_on(terms, parts, part, True, variables), CutRules(terms, parts, part, True)
             return least_cost(source, rules, parts.part(part), model, rng)
 
         bound = parts.add_up(set(np.flatnonzero(~parts.is_single)), gain)
@@ -89,7 +89,7 @@ def test_the_rows_give_the_optimum(variables, seeds):
 def test_the_model_counts_only_where_its_argument_holds(options, is_split, reason):
     terms = terms_of(pose(board_of(".S."), **options))
     with pytest.raises(Rejected, match=reason):
-        PartRows(terms, Parts(terms, split=is_split), MAIN, is_split, "contracted")
+        rows_on(terms, Parts(terms, split=is_split), MAIN, is_split, "contracted")
 
 
 def test_a_rounded_row_excludes_no_point_that_its_rows_allow():

@@ -3,6 +3,7 @@
 import copy
 import json
 import random
+import warnings
 from collections import Counter
 from dataclasses import replace
 
@@ -14,6 +15,7 @@ from tests.conftest import ROOT
 from tests.support.oracles import board_of
 from tests.support.proof_cases import solvable_problems
 from tiltdrain import _proof_files
+from tiltdrain.solver.checker.certificate import Claim
 from tiltdrain.solver.control import Control, Stopped
 from tiltdrain.solver.proof import certificate
 from tiltdrain.tilt.cells import pixels_in
@@ -247,6 +249,29 @@ def test_without_time_for_trees_the_proof_still_holds(proof, monkeypatch):
     for board, constraints in solvable_problems()[-8:]:
         result = tiltdrain.solve(board, certificate=proof, **constraints)
         assert tiltdrain.verify(board, result, certificate=proof, **constraints).proven_optimal
+
+
+def test_a_part_does_not_make_up_for_an_inner_one_that_settled_for_less(proof, monkeypatch):
+    claim, write, weakened = certificate.Prover.claim, _proof_files.ProofFiles.write, 0
+
+    def nothing_for_pendants(prover, part, found, needed, may_weaken):
+        return Claim(None, 0, []) if found.link else claim(prover, part, found, needed, may_weaken=may_weaken)
+
+    def as_if_stopped(files, problem, findings, *rest):
+        write(files, problem, replace(findings, best=None), *rest)
+
+    monkeypatch.setattr(certificate.Prover, "claim", nothing_for_pendants)
+    monkeypatch.setattr(_proof_files.ProofFiles, "write", as_if_stopped)
+    for seed in range(3):
+        board = tiltdrain.generate("noise", 32, seed=seed)
+        with warnings.catch_warnings(record=True) as heard:
+            warnings.simplefilter("always")
+            result = tiltdrain.solve(board, backend="sat", certificate=proof, threads=1)
+        verdict = tiltdrain.verify(board, result, certificate=proof)
+        is_weaker = any("the proof is for the bound" in str(one.message) for one in heard)
+        assert verdict.valid and is_weaker == (verdict.lower_bound < result.lower_bound)
+        weakened += is_weaker
+    assert weakened
 
 
 def test_a_check_that_runs_out_of_time_is_undecided(run):
