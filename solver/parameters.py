@@ -22,12 +22,18 @@ class Parameters:
     reach: int = 500  # states by which softening or nesting may grow a small set
     short_cut: int = 300  # literals; such a cut is always kept
     long_cut_factor: int = 4  # a longer one is dropped past this multiple of its round's median
-    few_cuts: int = 8  # a round with no more keeps them all: the long one may be all that the bound lacks
+    few_cuts: int = 40  # a round with no more keeps them all: the long one may be all that the bound lacks
 
     # The master over cuts
     presolve: bool = True
     conflicts_per_clause: float = 10  # MaxSAT's budget for a block, before CP-SAT takes over
     follow_incumbent: bool = True
+
+    # Walks from one answer to the next of the same cost, in `auto`
+    walk_delay: int = 50_000  # effort in the master before the first
+    walk_effort: int = 10_000  # for each
+    walks_in_a_row: int = 50
+    walks_per_full_separation: int = 8  # after the others, only the cuts next to each trap are sought
 
     # Gates, in `auto`
     use_gates: bool = True

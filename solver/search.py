@@ -15,7 +15,7 @@ from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, Stopped
 from tiltdrain.solver.findings import GatedCuts
-from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
+from tiltdrain.solver.improvement.exchanges import near_to
 from tiltdrain.solver.improvement.heuristics import Lead
 from tiltdrain.solver.improvement.incumbent import Incumbent
 from tiltdrain.solver.improvement.schedule import SPARE_REPAIR, Schedule
@@ -109,9 +109,9 @@ class PartSearch:
             self._context.control.check()
             effort_before = master.effort
 
-            placements = [self.proposal, *master.further_proposals()]
+            placements, quickly = [self.proposal, *master.further_proposals()], not master.wants_all_cuts
             for placement in placements:
-                master.add(self._separate(None if master.separates_itself else separator, placement).clauses)
+                master.add(self._separate(None if master.separates_itself else separator, placement, quickly).clauses)
             if self.is_closed:
                 return
 
@@ -124,16 +124,20 @@ class PartSearch:
                 self._raise_bound(self.graph.cost_of(answer))
                 if self.is_closed or self._takes(separator, answer):
                     return
-                self.proposal = answer if master.separates_itself else self._near_incumbent(answer)
+                self.proposal = answer if master.follows_incumbent else self._near_incumbent(answer)
 
-            effort = master.effort - effort_before + len(placements) * separation_effort(self.graph)
+            effort = master.effort - effort_before + len(placements) * separation_effort(self.graph, quickly=quickly)
             schedule.follow(Lead(self.proposal, self.cuts.clauses, self.bound), effort)
 
             yield effort
 
-    def _separate(self, separator: Separator | None, placement: Ids) -> Cuts:
+    def _separate(self, separator: Separator | None, placement: Ids, quickly: bool) -> Cuts:
         """A placement that violates no cut is a solution."""
-        cuts = Cuts.none() if separator is None else shortest(separator.separate(placement), self._context.parameters)
+        cuts = (
+            Cuts.none()
+            if separator is None
+            else shortest(separator.separate(placement, quickly=quickly), self._context.parameters)
+        )
         for rule in self._rules:
             cuts = cuts.joined(rule.cuts(placement, self.cuts))
         if separator is not None and not cuts.clauses.size:
@@ -149,11 +153,10 @@ class PartSearch:
         return True
 
     def _near_incumbent(self, answer: Ids) -> Ids:
-        """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
         best = self.incumbent.obstacles
         if best is None or not self._context.parameters.follow_incumbent:
             return answer
-        return exchanged(best, gainful_exchanges(best, answer, self.cuts.clauses, self.graph.cost))
+        return near_to(best, answer, self.cuts.clauses, self.graph.cost)
 
     def _raise_bound(self, bound: int) -> None:
         if bound > self.bound and self._master is not None:

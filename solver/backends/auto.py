@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from tiltdrain.solver.backends.master import Master
-from tiltdrain.solver.backends.maxsat_first import MaxSatFirstMaster
+from tiltdrain.solver.backends.walking import WalkingMaster
 from tiltdrain.solver.clauses import Clauses
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import OutOfEffort
@@ -47,7 +47,7 @@ class _Arm:
 class AutoMaster(Master):
     def __init__(self, graph: PixelGraph, context: SearchContext) -> None:
         self._graph, self._context = graph, context
-        self._over_cuts = MaxSatFirstMaster(graph.cost, context)
+        self._over_cuts = WalkingMaster(graph.cost, context)
         self._arms = [_Arm(self._over_cuts)]
         self._latest: Master = self._over_cuts
         self._answer: Ids = np.empty(0, np.int32)
@@ -127,7 +127,7 @@ class AutoMaster(Master):
     def _ask(self, arm: _Arm, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
         master, bound, before = arm.master, arm.bounds[-1], arm.master.effort
         self._latest, self.is_exact = master, master.is_exact
-        self.cuts_suffice, self.separates_itself = master.cuts_suffice, master.separates_itself
+        self.cuts_suffice = master.cuts_suffice
 
         def hear(proven: int) -> None:
             nonlocal bound
@@ -141,7 +141,14 @@ class AutoMaster(Master):
             return answer
         finally:
             self.effort += master.effort - before
-            arm.efforts.append(arm.efforts[-1] + master.effort - before + separation_effort(self._graph))
+            self.separates_itself = master.separates_itself
+            self.follows_incumbent, self.wants_all_cuts = master.follows_incumbent, master.wants_all_cuts
+            arm.efforts.append(
+                arm.efforts[-1]
+                + master.effort
+                - before
+                + separation_effort(self._graph, quickly=not master.wants_all_cuts)
+            )
             arm.bounds.append(bound)
 
 

@@ -5,11 +5,10 @@ from collections.abc import Callable
 import numpy as np
 
 from tiltdrain.solver.backends.master import Master
-from tiltdrain.solver.backends.maxsat_first import MaxSatFirstMaster
+from tiltdrain.solver.backends.walking import WalkingMaster
 from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.findings import GatedCuts
-from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
 from tiltdrain.solver.separation.gates import GateSeparator
 from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
 
@@ -17,13 +16,15 @@ from tiltdrain.tilt.pixel_graph import Ids, PixelGraph
 class GatedMaster(Master):
     """It chooses the way through each gate along with the obstacles, and finds the cuts for that choice itself."""
 
-    cuts_suffice, separates_itself = False, True
+    cuts_suffice, separates_itself, follows_incumbent = False, True, True
 
     def __init__(self, graph: PixelGraph, gates: Ids, context: SearchContext) -> None:
-        self._size, self._gates, self._context = len(graph.sink), gates, context
+        self._size, self._gates = len(graph.sink), gates
         self._separator = GateSeparator(graph, gates, context.parameters)
-        self.over_cuts = MaxSatFirstMaster(self._separator.cost, context)
+        self.over_cuts = WalkingMaster(self._separator.cost, context)
         self._cuts, self._proposal, self._bound = Cuts.none(), np.empty(0, np.int32), 0
+        self._best: Ids | None = None
+        self._liked: Ids | None = None  # `_best` with its flow
 
     def add(self, clauses: Clauses) -> None:
         self.over_cuts.add(clauses)
@@ -35,19 +36,20 @@ class GatedMaster(Master):
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
         separator, master = self._separator, self.over_cuts
-        cuts = separator.separate(self._proposal)
+        cuts = separator.separate(self._proposal, quickly=not master.wants_all_cuts)
         self._cuts = self._cuts.joined(cuts)
         master.add(cuts.clauses)
-        liked = None if best is None else separator.with_flow(best)
+        if best is not None and best is not self._best:
+            self._best, self._liked = best, separator.with_flow(best)
         try:
-            answer = master.solve(liked, on_bound)
+            answer = master.solve(self._liked, on_bound)
         finally:
-            self.effort = master.effort
+            self.effort, self.wants_all_cuts = master.effort, master.wants_all_cuts
+        # Only cuts on the whole board span many gates, and the last few obstacles can need such a one.
+        self.separates_itself = not (master.wants_all_cuts and master.has_stalled)
         if answer is None:
             return None
         self._bound = int(separator.cost[answer].sum())
-        if liked is not None and self._context.parameters.follow_incumbent:
-            answer = exchanged(liked, gainful_exchanges(liked, answer, master.clauses, separator.cost))
         self._proposal = answer
         obstacles: Ids = answer[answer < self._size]
         return obstacles

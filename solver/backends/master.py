@@ -31,6 +31,8 @@ class Master(ABC):
     cuts_suffice = True  # whether each bound that it gave follows from its clauses alone
     is_exact = True  # whether its latest answer is a cheapest solution of all clauses, so that its cost is a bound
     separates_itself = False  # whether it finds the cuts against its latest answer, shape rules aside
+    follows_incumbent = False  # whether its latest answer is already as close to the incumbent as it should be
+    wants_all_cuts = True  # against its latest answer; if not, the quick ones will do
     effort = 0
 
     @abstractmethod

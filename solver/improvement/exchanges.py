@@ -29,3 +29,8 @@ def gainful_exchanges(old: Ids, new: Ids, clauses: Clauses, cost: Costs) -> list
 
 def exchanged(old: Ids, exchanges: list[Ids]) -> Ids:
     return np.setxor1d(old, np.concatenate([old[:0], *exchanges]))
+
+
+def near_to(best: Ids, answer: Ids, clauses: Clauses, cost: Costs) -> Ids:
+    """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
+    return exchanged(best, gainful_exchanges(best, answer, clauses, cost))

@@ -11,6 +11,7 @@ import numpy as np
 from scipy.sparse import csr_array
 
 from tiltdrain.solver.oriented.model import Column, OrientedModel, Rows, Values
+from tiltdrain.solver.separation.strong_components import LABEL, REACHES_ROOT, ROWS, label_strong_components
 from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.compiled import compiled_in_place, compiled_part
 from tiltdrain.tilt.pixel_graph import NONE, Ids, Int64s
@@ -23,7 +24,7 @@ SPANS, LASTING_LEVELS = (2, 4, 8, 16), (1e-6, 0.51)
 LEAST_VIOLATION = 0.01
 ENTRIES_PER_STATE = 12  # room for one round's cuts
 
-LABEL, RANK, NEXT_WAY, STACK, PATH, WITNESS, PLACE, REACHES_ROOT = range(8)
+WITNESS, PLACE = ROWS, ROWS + 1  # further rows of the table
 CUTS, ENTRIES = range(2)
 
 
@@ -47,7 +48,7 @@ class DirectedSeparator:
         self._column = np.column_stack([model.columns[Column.OUT].reshape(-1, 2), model.columns[Column.REST]]).ravel()
         self._blocked = model.columns[Column.BLOCKED].repeat(2)
         self._scratch = _Scratch(
-            np.empty((8, root + 1), np.int32),
+            np.empty((ROWS + 2, root + 1), np.int32),
             np.empty(root + 1),
             np.empty(ENTRIES_PER_STATE * root, np.int32),
             np.zeros(2 * root + 1, np.int64),
@@ -84,40 +85,6 @@ class DirectedSeparator:
 
 
 @compiled_part
-def _label_strong_components(head: Ids, is_used: Mask, table: Ids) -> None:
-    """Tarjan's search. Each component is labelled with its first state, and marked if it reaches the root."""
-    label, rank, next_way, stack, path = table[LABEL], table[RANK], table[NEXT_WAY], table[STACK], table[PATH]
-    low, reaches_root, root = table[PLACE], table[REACHES_ROOT], len(head) // 3
-    for state in range(root + 1):
-        label[state], rank[state], next_way[state], reaches_root[state] = NONE, NONE, 0, 0
-    label[root], rank[root], reaches_root[root] = root, 0, 1
-    for start in range(root):
-        if rank[start] != NONE:
-            continue
-        depth, height, rank[start], low[start], path[0], stack[0] = 0, 1, 0, 0, start, start
-        while depth >= 0:
-            state = path[depth]
-            if next_way[state] == 3:
-                depth -= 1
-                while low[state] == rank[state] < height:
-                    height -= 1
-                    label[stack[height]], reaches_root[stack[height]] = state, reaches_root[state]
-                continue
-            arc = 3 * state + next_way[state]
-            other = head[arc]
-            if is_used[arc] and rank[other] == NONE:  # the arc is looked at again on the way back
-                depth += 1
-                rank[other], low[other], path[depth], stack[height] = height, height, other, other
-                height += 1
-                continue
-            next_way[state] += 1
-            if is_used[arc]:
-                reaches_root[state] |= reaches_root[other]
-                if label[other] == NONE:
-                    low[state] = min(low[state], low[other])
-
-
-@compiled_part
 def _label_lost_pieces(head: Ids, is_used: Mask, table: Ids) -> None:
     """Join the components that miss the root wherever an arc joins them."""
     label, root = table[LABEL], len(head) // 3
@@ -145,7 +112,7 @@ def _find_cuts(
     label, witness, place, leaving = table[LABEL], table[WITNESS], table[PLACE], scratch.leaving
     for kind in range(2):
         if kind == 0:
-            _label_strong_components(head, is_used, table)
+            label_strong_components(head, is_used, table)
         else:
             _label_lost_pieces(head, is_used, table)
         for state in range(root + 1):

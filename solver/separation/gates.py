@@ -7,12 +7,13 @@ blocked if the flow comes the other way.
 
 import numpy as np
 from scipy.sparse import csr_array
-from scipy.sparse.csgraph import breadth_first_order, connected_components
+from scipy.sparse.csgraph import connected_components
 
 from tiltdrain.heuristic.placement import SEGMENT, WAY_OUT, empty_placement
 from tiltdrain.solver.clauses import Cuts
 from tiltdrain.solver.parameters import Parameters
 from tiltdrain.solver.separation.separator import Separator, shortest
+from tiltdrain.solver.separation.strong_components import LABEL, REACHES_ROOT, ROWS, label_strong_components
 from tiltdrain.tilt.board import Mask
 from tiltdrain.tilt.pixel_graph import KEPT_OUT, NONE, Ids, PixelGraph
 
@@ -60,6 +61,10 @@ class GateSeparator:
         self._first, self._direction = gates >> 2, gates & 3
         self._second = graph.neighbours[self._first, self._direction]
         self._whole = empty_placement(graph)
+        states = np.arange(2 * self._size, dtype=np.int32)
+        slides = 2 * graph.neighbours.reshape(-1, 2) + (states & 1)[:, None]
+        self._heads = np.column_stack([slides, np.where(graph.sink.repeat(2), len(states), states ^ 1)]).ravel()
+        self._table = np.empty((ROWS, len(states) + 1), np.int32)
 
         # By side of a gate: the first sides come first.
         self._near, self._far = np.append(self._first, self._second), np.append(self._second, self._first)
@@ -79,15 +84,18 @@ class GateSeparator:
         is_true = is_blocked[self._first] | (~is_blocked[self._second] & (way_out == 1))
         return np.append(obstacles, self._size + np.flatnonzero(is_true)).astype(np.int32)
 
-    def separate(self, proposal: Ids) -> Cuts:
+    def separate(self, proposal: Ids, *, quickly: bool = False) -> Cuts:
         """Cuts that it violates. Each holds on the board split at just the gates that it names."""
         is_true, literals = self._mask(proposal), self._literals
-        self._join_only(np.tile(self._lie_on_stuck_cycles(is_true), 2))
+        if not quickly:
+            self._join_only(np.tile(self._lie_on_stuck_cycles(is_true), 2))
         is_blocked = is_true[np.maximum(literals, ~literals)] == (literals >= 0)
         is_blocked[self._size :] &= ~np.tile(self._is_joined, 2)
         obstacles = np.flatnonzero(is_blocked).astype(np.int32)
         barriers = obstacles[obstacles >= self._size + len(self._copies)]
-        clauses, witnesses = shortest(self._separator.separate(obstacles, barriers), self._parameters)
+        clauses, witnesses = shortest(self._separator.separate(obstacles, barriers, quickly=quickly), self._parameters)
+        if quickly and not clauses.size:
+            return self.separate(proposal)
         return Cuts(clauses.renamed(literals), literals[witnesses]).without_repeats()
 
     def _mask(self, chosen: Ids) -> Mask:
@@ -116,20 +124,14 @@ class GateSeparator:
 
     def _lie_on_stuck_cycles(self, is_true: Mask) -> Mask:
         """Splitting at such gates would hide that the flow only goes round."""
-        graph, size = self._graph, self._size
-        is_free = np.append(~is_true[:size], False)  # the last entry answers for NONE
-        passes = is_free[graph.neighbours] & is_free[:size, None]
-        rests = np.flatnonzero((~passes).reshape(-1, 2).any(axis=1) & is_free[:size].repeat(2))
-        is_forward = is_true[size:]
-        passes[self._first, self._direction] &= is_forward
-        passes[self._second, self._direction - 1] &= ~is_forward
-        slides = np.flatnonzero(passes)
-        tails = np.append(slides >> 1, rests)
-        slide_heads = 2 * graph.neighbours.ravel()[slides] + (slides >> 1 & 1)
-        heads = np.append(slide_heads, np.where(graph.sink[rests >> 1], 2 * size, rests ^ 1))
-        backward = _arcs(heads, tails, 2 * size + 1)
-        component = connected_components(backward, connection="strong")[1]
-        component[breadth_first_order(backward, 2 * size, return_predecessors=False)] = NONE
-        one, other = (component[2 * side + (self._direction >> 1)] for side in (self._first, self._second))
-        on_cycle: Mask = (one == other) & (one != NONE)
+        is_free, is_forward, table = np.append(~is_true[: self._size], False), is_true[self._size :], self._table
+        is_used = np.empty((2 * self._size, 3), np.bool_)
+        is_used[:, :2] = is_free.take(self._graph.neighbours).reshape(-1, 2)  # the last entry answers for NONE
+        is_used[:, 2] = ~(is_used[:, 0] & is_used[:, 1])
+        one, other = (2 * side + (self._direction >> 1) for side in (self._first, self._second))
+        is_used[one, 1] &= is_forward
+        is_used[other, 0] &= ~is_forward
+        is_used.reshape(-1, 6)[np.flatnonzero(~is_free[:-1])] = False
+        label_strong_components(self._heads, is_used.ravel(), table)
+        on_cycle: Mask = (table[LABEL, one] == table[LABEL, other]) & (table[REACHES_ROOT, one] == 0)
         return on_cycle

@@ -42,13 +42,13 @@ from tiltdrain.tilt.compiled import compiled_in_place, compiled_part, wide
 from tiltdrain.tilt.pixel_graph import NONE, Ids, PixelGraph
 
 SOFTENING_GROWTH = 3  # the factor by which soft obstacles may enlarge a closed set
-ROUND_EFFORT, PIXELS_PER_EFFORT = 1000, 2
+ROUND_EFFORT, PIXELS_PER_EFFORT, PIXELS_PER_QUICK_EFFORT = 1000, 2, 50
 NO_BARRIERS: Ids = np.empty(0, np.int32)
 
 
-def separation_effort(graph: PixelGraph) -> int:
+def separation_effort(graph: PixelGraph, *, quickly: bool = False) -> int:
     """For one placement."""
-    return ROUND_EFFORT + len(graph.sink) // PIXELS_PER_EFFORT
+    return ROUND_EFFORT + len(graph.sink) // (PIXELS_PER_QUICK_EFFORT if quickly else PIXELS_PER_EFFORT)
 
 
 class Separator:
@@ -59,13 +59,23 @@ class Separator:
         self._states = np.empty(2 * size, np.int32)
         self._scratch = empty_scratch(size)
 
-    def separate(self, obstacles: Ids, barriers: Ids = NO_BARRIERS) -> Cuts:
+    def separate(self, obstacles: Ids, barriers: Ids = NO_BARRIERS, *, quickly: bool = False) -> Cuts:
         """Cuts that these obstacles violate. The `barriers` among them stand on sinks, and stay hard."""
         self.placement.load(obstacles)
         scratch, parameters = self._scratch, self._parameters
         scratch.counts[CUTS] = 0
         seeds = self._states[: _list_traps(self.placement, self._states)].copy()
         _forward_cuts(self.placement, scratch, seeds, parameters.forward_depth, parameters.reach)
+        if not quickly:
+            self._add_back_cuts(seeds, obstacles, barriers)
+        scratch.was_hard[obstacles] = False
+        ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
+        is_first = np.zeros(len(ends) - 1, np.bool_)
+        is_first[np.unique(hashes[1:], return_index=True)[1]] = True
+        return Cuts(Clauses(scratch.literals[: ends[-1]], ends), witnesses[1:].astype(np.int32)).select(is_first)
+
+    def _add_back_cuts(self, seeds: Ids, obstacles: Ids, barriers: Ids) -> None:
+        scratch, parameters = self._scratch, self._parameters
         scratch.was_hard[barriers] = True
         if len(seeds) > 1:
             _back_cuts(self.placement, scratch, seeds, self._states, parameters.basin_depth, True)
@@ -74,11 +84,6 @@ class Separator:
             scratch.was_hard[obstacles] = False
             scratch.was_hard[barriers] = True
         _back_cuts(self.placement, scratch, seeds, self._states, parameters.back_depth, False)
-        scratch.was_hard[barriers] = False
-        ends, witnesses, hashes = scratch.cuts[: scratch.counts[CUTS] + 1].T
-        is_first = np.zeros(len(ends) - 1, np.bool_)
-        is_first[np.unique(hashes[1:], return_index=True)[1]] = True
-        return Cuts(Clauses(scratch.literals[: ends[-1]], ends), witnesses[1:].astype(np.int32)).select(is_first)
 
 
 def shortest(cuts: Cuts, parameters: Parameters | None = None) -> Cuts:
