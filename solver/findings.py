@@ -26,9 +26,7 @@ class PartProof(NamedTuple):
     link: tuple[int, int] | None  # the pixel outside, and the pendant's top; None for the main part
     bound: int  # on the cost of draining the part and all that hangs on it; regions without a sink come on top
     cuts: Cuts
-    cuts_suffice: (
-        bool  # if not, clingo, gates or the oriented model took part, and the cuts may fall short of the bound
-    )
+    cuts_suffice: bool  # if not, clingo, gates or the oriented model took part, and the cuts may fall short
     graph: PixelGraph  # the part as it was searched
     best: Ids | None  # its best solution
     tree: TreeProof | None = None  # of the oriented model, over the pixels of `graph`

@@ -77,7 +77,7 @@ class PresolvedMaster(Master):
         kernel: Kernel | None = Kernel(np.empty(0, np.int32), self.clauses)
         if self._context.parameters.presolve:
             kernel = presolve(self.clauses, self._cost, best)
-        if kernel is None:
+        if kernel is None or not kernel.clauses.lengths.all():
             return None
         clauses, pixels = renumbered(kernel.clauses, len(self._cost))
         labels = block_of_each_pixel(clauses, len(pixels))[clauses.pixels()[clauses.starts[:-1]]]

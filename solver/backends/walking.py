@@ -13,6 +13,8 @@ from tiltdrain.tilt.pixel_graph import Costs, Ids
 if TYPE_CHECKING:
     from tiltdrain.solver.improvement.clause_walk import ClauseWalk
 
+STALLED_RISE = 1  # in one round
+
 
 class WalkingMaster(MaxSatFirstMaster):
     """An answer that keeps the cost of the last one is a cheapest one, since clauses are only ever added."""
@@ -30,9 +32,8 @@ class WalkingMaster(MaxSatFirstMaster):
         self._walks = 0 if answer is None else self._walks + 1
         self.wants_all_cuts = self._walks % self._context.parameters.walks_per_full_separation == 0
         if answer is None and (answer := super().solve(best, on_bound)) is not None:
-            self.has_stalled = (
-                self._answer is not None and self._cost[answer].sum() <= self._cost[self._answer].sum() + 1
-            )
+            before = None if self._answer is None else self._cost[self._answer].sum()
+            self.has_stalled = before is not None and self._cost[answer].sum() <= before + STALLED_RISE
             if best is not None and self._context.parameters.follow_incumbent:
                 answer = near_to(best, answer, self.clauses, self._cost)
         self._answer = answer

@@ -58,8 +58,11 @@ class ClauseWalk:
         )
         state.clauses[known : clauses.size + 1, START] = clauses.starts[known:]
         state.entries[first:last, LITERAL] = clauses.literals[first:]
-        changes = np.setxor1d(self._chosen(), start, assume_unique=True).astype(np.int32)
-        return self._chosen() if _walk(state, changes, clauses.size, WORK_PER_EFFORT * max_effort) else None
+        for is_local in (True, False):  # the first walk drops only what it has come near to
+            changes = np.setxor1d(self._chosen(), start, assume_unique=True).astype(np.int32)
+            if _walk(state, changes, clauses.size, WORK_PER_EFFORT * max_effort, is_local):
+                return self._chosen()
+        return None
 
     def _chosen(self) -> Ids:
         return np.sort(self._state.chosen[: self._state.counts[CHOSEN]])
@@ -140,17 +143,17 @@ def _take_in(state: _State, clause: int) -> None:
 
 
 @compiled_part
-def _easiest_to_drop(state: _State) -> int:
-    """Only one that this walk has touched can be spared: the start was a cheapest solution."""
+def _easiest_to_drop(state: _State, candidates: Ids, count: int) -> int:
+    """Among equals, the one whose clauses changed last."""
     variables, best, best_rank = state.variables, NONE, (False, -np.inf, 0)
-    for slot in range(state.counts[TOUCHED]):
-        variable = state.touched[slot]
+    for slot in range(count):
+        variable = candidates[slot]
         if state.cost[variable] and variables[variable, SLOT] != NONE:
             age = state.counts[STEP] - variables[variable, FLIPPED_AT]
-            rank = age > 1, variables[variable, SCORE] / state.cost[variable], age
+            rank = age > 1, variables[variable, SCORE] / state.cost[variable], variables[variable, TOUCHED_AT]
             if rank > best_rank:
                 best, best_rank = variable, rank
-    state.counts[WORK] += 2 * state.counts[TOUCHED]
+    state.counts[WORK] += 2 * count
     return int(best)
 
 
@@ -171,7 +174,7 @@ def _best_in(state: _State, clause: int) -> int:
 
 
 @compiled_in_place
-def _walk(state: _State, changes: Ids, size: int, max_work: int) -> bool:
+def _walk(state: _State, changes: Ids, size: int, max_work: int, is_local: bool) -> bool:
     clauses, counts = state.clauses, state.counts
     for index in range(len(changes)):
         _flip(state, wide(changes[index]))
@@ -185,7 +188,8 @@ def _walk(state: _State, changes: Ids, size: int, max_work: int) -> bool:
         counts[STEP] += 1
         counts[WORK] += 20
         if counts[COST] > target:
-            variable = _easiest_to_drop(state)
+            candidates, count = (state.touched, counts[TOUCHED]) if is_local else (state.chosen, counts[CHOSEN])
+            variable = _easiest_to_drop(state, candidates, count)
         else:
             for slot in range(counts[FALSE_CLAUSES]):
                 clauses[clauses[slot, FALSE], WEIGHT] += 1
