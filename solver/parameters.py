@@ -35,6 +35,8 @@ class Parameters:
     walks_in_a_row: int = 50
     walks_per_full_separation: int = 8  # after the others, only the cuts next to each trap are sought
 
+    least_rise: float = 1.01  # of the bound since the first round, without which `auto` stays with plain cuts
+
     # Gates, in `auto`
     use_gates: bool = True
     gate_rounds: int = 3  # with plain cuts first, which settle most parts; and at least the following effort

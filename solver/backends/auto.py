@@ -26,7 +26,6 @@ THIN_DEGREE = 2.5  # a part is thin if its pixels have fewer links than this on 
 WIDE_DELAY = 100  # on other parts, the LP is that many times slower to pay
 MAX_JUNCTIONS = 100_000  # about 1.5 GB
 TRIAL_ROUNDS = 3
-LEAST_RISE = 1.01  # of the bound since the first round
 TRAILING_SHARE = 0.15  # of the leader's effort
 HOPELESS_GAP, HOPELESS_SHARE = 4, 0.015  # for one whose gap would still be so many times the leader's
 
@@ -86,7 +85,8 @@ class AutoMaster(Master):
     def _needs_directions(self) -> bool:
         """Cuts converge well on their own if they name no hard obstacle, or if their first bound was all but final."""
         bounds = self._arms[0].bounds
-        return len(bounds) > 1 and bounds[-1] > LEAST_RISE * bounds[1] and bool((self._clauses.literals < 0).any())
+        has_risen = len(bounds) > 1 and bounds[-1] >= self._context.parameters.least_rise * bounds[1]
+        return has_risen and bool((self._clauses.literals < 0).any())
 
     def _open_gates_when_due(self, best: Ids | None) -> None:
         cuts, parameters = self._arms[0], self._context.parameters

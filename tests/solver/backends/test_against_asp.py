@@ -85,7 +85,7 @@ def test_the_same_optimum_with_every_part_on_a_worker(backend):
 def early_gates(seed, **more):
     rng = random.Random(seed)
     sizes = {"gate_detour": rng.randint(4, 12), "gate_spacing": rng.randint(1, 5)}
-    return Parameters(gate_delay=0, gate_rounds=0, use_oriented=False, **sizes, **more)
+    return Parameters(gate_delay=0, least_rise=0, walk_delay=0, gate_rounds=0, use_oriented=False, **sizes, **more)
 
 
 @pytest.mark.parametrize("threads", [1, 3])
@@ -96,8 +96,8 @@ def test_the_same_optimum_with_gates(threads):
 
 
 def test_gates_that_let_flow_pass_one_way_only_are_noticed(monkeypatch):
-    def one_way(separator, proposal, separate=GateSeparator.separate):
-        clauses, witnesses = separate(separator, proposal)
+    def one_way(separator, proposal, separate=GateSeparator.separate, **how):
+        clauses, witnesses = separate(separator, proposal, **how)
         return Cuts(clauses.keep_literals(clauses.literals < separator._size), witnesses)
 
     monkeypatch.setattr(GateSeparator, "separate", one_way)
