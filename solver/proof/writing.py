@@ -43,12 +43,14 @@ def claim_json(claim: Claim, width: int, height: int = 0) -> dict[str, Any]:
         gates = [[*_pixel(gate // 2, width), gate % 2] for gate in (numbers[is_gate] - width * height).tolist()]
         return _rectangles(numbers[~is_gate], width) + gates
 
+    def named(numbers: Numbers) -> list[Any]:
+        return numbers.tolist() if claim.variables in ORIENTED else cells(numbers)
+
     def cut_json(cut: Cut) -> dict[str, Any]:
         witness = _pixel(cut.witness, width)
         return {"witness": witness, "some_blocked": cells(cut.some_blocked), "some_free": cells(cut.some_free)}
 
     if claim.method == "arithmetic":
-        named = np.ndarray.tolist if claim.variables in ORIENTED else cells
         return head | {"blocks": [_block(block, named, cut_json) for block in claim.blocks]}
     return head | {"cuts": list(map(cut_json, claim.cuts))}
 
