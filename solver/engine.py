@@ -71,7 +71,7 @@ class Engine:
         self._open = self._pendants.tops
         self._small_searches: dict[bytes, PartSearch] = {}
         self._accounting = threading.RLock()  # held while `_pendants` and the tasks' figures change
-        self._next_report, self._idle_turns = 0.0, 0
+        self._next_report, self._idle_turns = time.perf_counter() + REPORT_SECONDS, 0
 
     def run(self) -> None:
         """Returns when the problem is settled, or raises Stopped."""

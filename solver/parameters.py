@@ -30,7 +30,7 @@ class Parameters:
     follow_incumbent: bool = True
 
     # Walks from one answer to the next of the same cost, in `auto`
-    walk_delay: int = 50_000  # effort in the master before the first
+    walk_delay: int = 200_000  # effort in the master before the first
     walk_effort: int = 10_000  # for each
     walks_in_a_row: int = 50
     walks_per_full_separation: int = 8  # after the others, only the cuts next to each trap are sought

@@ -41,8 +41,9 @@ class ClauseWalk:
         variables = np.zeros((len(cost), 5), np.int64)
         variables[:, [SLOT, LATEST_ENTRY]] = NONE
         variables[:, FLIPPED_AT] = -TABU_STEPS - np.arange(len(cost)) * SCATTER % 2**16
-        tables = variables, np.zeros((1, 6), np.int64), np.zeros((0, 3), np.int32), *np.empty((2, len(cost)), np.int32)
-        self._state = _State(*tables, cost, np.zeros(8, np.int64))
+        clauses, entries = np.zeros((1, 6), np.int64), np.zeros((0, 3), np.int32)
+        chosen, touched = np.empty((2, len(cost)), np.int32)
+        self._state = _State(variables, clauses, entries, chosen, touched, cost, np.zeros(8, np.int64))
 
     @property
     def effort(self) -> int:

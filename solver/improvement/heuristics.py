@@ -1,7 +1,7 @@
 """The ways to find a better solution for a part."""
 
 from collections.abc import Sequence
-from functools import cached_property
+from functools import cached_property, reduce
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -17,7 +17,7 @@ from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids, PixelGraph
 
 SWEEPS = 3  # over the obstacles that are new in a repaired proposal
 MAX_MENDS = 30
-WORK_PER_EFFORT = 60
+WORK_PER_EFFORT = 30
 
 
 class Lead(NamedTuple):
@@ -43,7 +43,7 @@ class _OnPlacement:
 
     @cached_property
     def _search(self) -> LocalSearch:
-        prices = np.max([self._graph.cost, *(rule.prices() for rule in self._rules)], axis=0)
+        prices = reduce(np.maximum, (rule.prices() for rule in self._rules), self._graph.cost)
         graph = self._graph._replace(cost=prices)
         return LocalSearch(graph, self._context.seed, evicts=self._context.parameters.evict_before_filling)
 

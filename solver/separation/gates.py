@@ -31,14 +31,15 @@ def find_gates(graph: PixelGraph, parameters: Parameters) -> Ids:
     straight, following = links & 3, np.empty_like(links)
     for direction in (straight ^ 1, LEFT_TURN[straight] ^ 1, straight, LEFT_TURN[straight]):
         onward = 4 * ahead[links] + direction
-        following = np.where(ahead[onward] != NONE, onward, following)
+        np.copyto(following, onward, where=ahead[onward] != NONE, casting="same_kind")
     face = connected_components(_arcs(links, following, 4 * size), directed=False)[1]
     links = links[links & 1 == 1]
     one, other, length = face[links], face[4 * ahead[links] + (links & 3) - 1], np.bincount(face)
     is_narrow = (one != other) & (np.minimum(length[one], length[other]) >= parameters.gate_detour)
     wide, narrow = links[~is_narrow], links[is_narrow]
     piece = connected_components(_arcs(wide >> 2, ahead[wide], size), directed=False)[1]
-    pixels, merged_into, gates = np.bincount(piece).tolist(), {}, []
+    pixels, gates = np.bincount(piece).tolist(), []
+    merged_into: dict[int, int] = {}
     for link, *sides in zip(narrow.tolist(), piece[narrow >> 2].tolist(), piece[ahead[narrow]].tolist(), strict=True):
         for side in range(2):
             while sides[side] in merged_into:
