@@ -76,3 +76,18 @@ def test_rounding_and_branching_reach_the_least_cost_of_random_clauses(monkeypat
             confirm_blocks("it", least, blocks, derived, price, lambda: 60)
             with_rounding += any(isinstance(record, Rounded) for block in blocks for record in block.records)
     assert with_rounding > 5
+
+
+def test_a_folded_board_takes_rounded_rows_but_no_gates(proof):
+    board = tiltdrain.generate("noise", 14, seed=1)
+    result = tiltdrain.solve(board, scale=100_001, certificate=proof, threads=1)
+    data = json.loads(proof.read_text())
+    (part,) = data["parts"]
+    rows, (leaf,) = part["blocks"][0]["rows"], part["blocks"][0]["tree"]
+    copies = [{"rows": [row], "weights": [1], "denominator": 2, "down": []} for row in range(len(rows))]
+    leaf["rows"] = [row + len(rows) for row in leaf["rows"]]
+    rows.append({"kind": "rounded", "sums": copies})
+    for part["variables"] in ("pixels", "gated"):
+        proof.write_text(json.dumps(data))
+        verdict = tiltdrain.verify(board, result, certificate=proof)
+        assert "scaled" in data and verdict.proven_optimal == (part["variables"] == "pixels")
