@@ -68,12 +68,12 @@ class Client:
 
 
 def hard_solve() -> dict[str, Any]:
-    """A maze with many loops keeps a worker busy for minutes."""
+    """A maze with many loops keeps a worker busy for minutes with `sat`; `auto` would prove it too soon."""
     maze = tiltdrain.generate("maze", 257)
     y, x = np.indices(maze.free.shape)
     opened = ((x + y) % 2 == 1) & (np.random.default_rng(0).random(x.shape) < 0.1)
     board = tiltdrain.Board(maze.free | opened, maze.sinks)
-    return {"task": "solve", "board": board_to_json(board), "options": {"time_limit": PATIENCE}}
+    return {"task": "solve", "board": board_to_json(board), "options": {"time_limit": PATIENCE, "backend": "sat"}}
 
 
 async def polling(port: int, clients: int, seconds: float) -> None:

@@ -1,4 +1,4 @@
-"""Size and drawing time of pictures of large boards, in each format.
+"""Size and CPU time of pictures of large boards, in each format.
 
 python scripts/benchmark_pictures.py [BOARD ...]
 """
@@ -25,9 +25,9 @@ def main() -> None:
     for name, board in boards.items():
         result = tiltdrain.check(board)
         for format in ("svg", "png", "pdf", "tikz"):
-            started = time.perf_counter()
+            started = time.process_time()
             size = len(tiltdrain.draw(result, format=format))
-            seconds = time.perf_counter() - started
+            seconds = time.process_time() - started
             print(f"{name:10} {board.width} x {board.height} {format:5} {size / 1000:6.0f} kB {seconds:5.2f} s")
 
 
