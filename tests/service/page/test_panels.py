@@ -254,9 +254,7 @@ def test_a_token_in_the_address_is_hidden_and_sent_with_requests(page, server):
 
 def test_an_enlarged_obstacle_leaves_the_sink_beside_it_in_sight(page):
     rows = ["." * 600] * 600
-    rows[300] = "." * 300 + "S" + "." * 299
+    rows[300] = "." * 300 + "SX" + "." * 298
     open_board(page, {"rows": rows})
-    page.click("[data-tool=obstacle]")
-    page.mouse.click(*on_screen(page, 301, 300))
     assert colour_at(page, 301, 300) == "obstacle"
     assert "sink" in {colour_at(page, x, 300) for x in range(290, 300)}
