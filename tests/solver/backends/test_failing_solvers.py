@@ -47,6 +47,7 @@ OTHER_CALLS = {
     "clingo gives a model": ("asp", clingo.Model, "is_true"),
     "HiGHS takes rows": ("oriented", highspy.Highs, "addRows"),
     "HiGHS gives duals": ("oriented", highspy.Highs, "getSolution"),
+    "HiGHS solves with its basis": ("oriented", highspy.Highs, "getBasisTransposeSolve"),
 }
 
 
@@ -234,7 +235,12 @@ def test_wrong_duals_give_no_false_bound(monkeypatch, how):
             stop.set()
         return solution
 
+    def wrong_for_the_basis(highs, cost, real=highspy.Highs.getBasisTransposeSolve):
+        status, duals = real(highs, cost)
+        return status, WRONG_DUALS[how](np.array(duals), rng)
+
     monkeypatch.setattr(highspy.Highs, "getSolution", wrong)
+    monkeypatch.setattr(highspy.Highs, "getBasisTransposeSolve", wrong_for_the_basis)
     assert_true(tiltdrain.solve(MAZE, backend="oriented", threads=1, stop=stop).to_json())
     assert next(calls) > 0
 
