@@ -27,6 +27,7 @@ WITHOUT = {
     "presolve": Parameters(presolve=False),
     "MaxSAT before CP-SAT": Parameters(conflicts_per_clause=0),
     "following the incumbent": Parameters(follow_incumbent=False),
+    "walks": Parameters(walks_in_a_row=0),
     "gates": Parameters(use_gates=False),
     "the oriented model": Parameters(use_oriented=False),
     "rounding cuts": Parameters(rounding_cuts=False),
