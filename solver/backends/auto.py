@@ -25,7 +25,8 @@ SETUP_EFFORT, SETUP_EFFORT_PER_JUNCTION = 150_000, 30  # what goes into cuts bef
 THIN_DEGREE = 2.5  # a part is thin if its pixels have fewer links than this on average
 WIDE_DELAY = 100  # on other parts, the LP is that many times slower to pay
 MAX_JUNCTIONS = 100_000  # about 1.5 GB
-CLOSE_GAP, CLOSE_PATIENCE = 10, 5  # with so small a gap, plain cuts get so many times the rounds before gates
+CLOSE_FACTOR, CLOSE_GAP = 1.02, 5  # the best solution is close if it is within this of the bound
+CLOSE_PATIENCE = 30  # then plain cuts get so many times the rounds before gates
 TRIAL_ROUNDS = 3
 TRAILING_SHARE = 0.15  # of the leader's effort
 HOPELESS_GAP, HOPELESS_SHARE = 4, 0.015  # for one whose gap would still be so many times the leader's
@@ -91,7 +92,7 @@ class AutoMaster(Master):
 
     def _open_gates_when_due(self, best: Ids | None) -> None:
         cuts, parameters = self._arms[0], self._context.parameters
-        is_close = best is not None and self._graph.cost_of(best) - cuts.bounds[-1] <= CLOSE_GAP
+        is_close = best is not None and self._graph.cost_of(best) <= CLOSE_FACTOR * cuts.bounds[-1] + CLOSE_GAP
         rounds = parameters.gate_rounds * (CLOSE_PATIENCE if is_close else 1)
         is_due = len(cuts.bounds) > rounds and cuts.efforts[-1] >= parameters.gate_delay
         if not (self._may_gate and is_due and self._needs_directions):
