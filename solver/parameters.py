@@ -32,6 +32,7 @@ class Parameters:
     # Walks from one answer to the next of the same cost, in `auto`
     walk_delay: int = 200_000  # effort in the master before the first
     walk_effort: int = 10_000  # for each
+    costly_master: int = 100_000  # effort for one answer, past which walks may also go to dearer ones
     walks_in_a_row: int = 50
     walks_per_full_separation: int = 8  # after the others, only the cuts next to each trap are sought
 

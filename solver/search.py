@@ -125,6 +125,8 @@ class PartSearch:
                 if self.is_closed or self._takes(separator, answer):
                     return
                 self.proposal = answer if master.follows_incumbent else self._near_incumbent(answer)
+            elif master.separates_itself:
+                self._takes(separator, answer)
 
             effort = master.effort - effort_before + len(placements) * separation_effort(self.graph, quickly=quickly)
             schedule.follow(Lead(self.proposal, self.cuts.clauses, self.bound), effort)

@@ -130,8 +130,7 @@ class AutoMaster(Master):
 
     def _ask(self, arm: _Arm, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
         master, bound, before = arm.master, arm.bounds[-1], arm.master.effort
-        self._latest, self.is_exact = master, master.is_exact
-        self.cuts_suffice = master.cuts_suffice
+        self._latest, self.cuts_suffice = master, master.cuts_suffice
 
         def hear(proven: int) -> None:
             nonlocal bound
@@ -145,7 +144,7 @@ class AutoMaster(Master):
             return answer
         finally:
             self.effort += master.effort - before
-            self.separates_itself = master.separates_itself
+            self.is_exact, self.separates_itself = master.is_exact, master.separates_itself
             self.follows_incumbent, self.wants_all_cuts = master.follows_incumbent, master.wants_all_cuts
             arm.efforts.append(
                 arm.efforts[-1]

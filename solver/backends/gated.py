@@ -22,7 +22,7 @@ class GatedMaster(Master):
         self._size, self._gates = len(graph.sink), gates
         self._separator = GateSeparator(graph, gates, context.parameters)
         self.over_cuts = WalkingMaster(self._separator.cost, context)
-        self._cuts, self._proposal, self._bound = Cuts.none(), np.empty(0, np.int32), 0
+        self._cuts, self._proposal = Cuts.none(), np.empty(0, np.int32)
         self._best: Ids | None = None
         self._liked: Ids | None = None  # `_best` with its flow
 
@@ -49,13 +49,13 @@ class GatedMaster(Master):
         self.separates_itself = not (master.wants_all_cuts and master.has_stalled)
         if answer is None:
             return None
-        self._bound = int(separator.cost[answer].sum())
+        self.is_exact = master.is_exact
         self._proposal = answer
         obstacles: Ids = answer[answer < self._size]
         return obstacles
 
     def gated_cuts(self) -> GatedCuts | None:
-        return GatedCuts(self._gates, self._cuts, self._bound)
+        return GatedCuts(self._gates, self._cuts, self.over_cuts.bound)
 
     def is_kept_by(self, solution: Ids) -> bool:
         return self._cuts.clauses.hold_for(self._separator.with_flow(solution), len(self._separator.cost))

@@ -1,4 +1,4 @@
-"""The master over cuts that `auto` uses. Its cuts alone always prove its bound, so exported models use it too."""
+"""The exact master over cuts. Its cuts alone always prove its bound, so exported models use it."""
 
 import math
 

@@ -1,4 +1,4 @@
-"""The master over cuts for a bound that stands still: another answer of the same cost is mostly a few flips away."""
+"""The master over cuts that `auto` uses. Between two exact solutions it walks to answers a few flips away."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from tiltdrain.solver.improvement.clause_walk import ClauseWalk
 
 STALLED_RISE = 1  # in one round
+DEARER_PART, LONG_WALK_PART = 2, 16  # of the effort for a cheapest answer: for all dearer walks, and for a single walk
 
 
 class WalkingMaster(MaxSatFirstMaster):
@@ -26,28 +27,53 @@ class WalkingMaster(MaxSatFirstMaster):
         self._walk: ClauseWalk | None = None
         self._answer: Ids | None = None
         self.has_stalled, self._walks = False, 0
+        self.bound = self._solving_effort = self._walking_from = 0
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        answer = self._walk_on()
+        answer = self._walk_on(best)
         self._walks = 0 if answer is None else self._walks + 1
         self.wants_all_cuts = self._walks % self._context.parameters.walks_per_full_separation == 0
-        if answer is None and (answer := super().solve(best, on_bound)) is not None:
-            before = None if self._answer is None else self._cost[self._answer].sum()
-            self.has_stalled = before is not None and self._cost[answer].sum() <= before + STALLED_RISE
-            if best is not None and self._context.parameters.follow_incumbent:
-                answer = near_to(best, answer, self.clauses, self._cost)
-        self._answer = answer
+        self._answer = answer = self._solve_afresh(best, on_bound) if answer is None else answer
+        self.is_exact = answer is None or self._cost[answer].sum() == self.bound
         return answer
 
-    def _walk_on(self) -> Ids | None:
-        parameters = self._context.parameters
-        is_due = self.has_stalled and self.effort >= parameters.walk_delay and self._walks < parameters.walks_in_a_row
-        if self._answer is None or not is_due:
+    def _solve_afresh(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
+        before = self.effort
+        answer = super().solve(best, on_bound)
+        if answer is None:
             return None
+        self._solving_effort, self._walking_from = self.effort - before, self.effort
+        bound = int(self._cost[answer].sum())
+        self.has_stalled, self.bound = self._answer is not None and bound <= self.bound + STALLED_RISE, bound
+        if best is None or not self._context.parameters.follow_incumbent:
+            return answer
+        answer = near_to(best, answer, self.clauses, self._cost)
+        if self._cost[answer].sum() != bound:
+            raise AssertionError("a cut excludes a draining placement, which is a bug")
+        return answer
+
+    def _walk_on(self, best: Ids | None) -> Ids | None:
+        parameters, start = self._context.parameters, self._answer
+        is_costly = self._solving_effort >= parameters.costly_master
+        is_due = (self.has_stalled or is_costly) and self.effort >= parameters.walk_delay
+        if start is None or not is_due or self._walks >= parameters.walks_in_a_row:
+            return None
+        if not self.is_exact and self.effort - self._walking_from > self._solving_effort // DEARER_PART:
+            return None
+        effort = max(
+            parameters.walk_effort, self._solving_effort // LONG_WALK_PART if self.is_exact and self.has_stalled else 0
+        )
+        answer = self._walked(start, effort, 0)
+        room = 0 if best is None else int(self._cost[best].sum() - self._cost[start].sum()) - 1
+        if answer is None and is_costly and room > 0:
+            answer = self._walked(start, parameters.walk_effort, (room + 1) // 2)
+        return answer
+
+    def _walked(self, start: Ids, max_effort: int, slack: int) -> Ids | None:
         from tiltdrain.solver.improvement.clause_walk import ClauseWalk
 
         walk = self._walk = self._walk or ClauseWalk(self._cost)
         before = walk.effort
-        answer = walk.walk(self.clauses, self._answer, parameters.walk_effort)
+        answer = walk.walk(self.clauses, start, max_effort, slack)
         self.effort += walk.effort - before
         return answer

@@ -49,8 +49,8 @@ class ClauseWalk:
     def effort(self) -> int:
         return int(self._state.counts[WORK]) // WORK_PER_EFFORT
 
-    def walk(self, clauses: Clauses, start: Ids, max_effort: int) -> Ids | None:
-        """What satisfies the clauses for no more than `start` costs, if found. Each call may append to the clauses."""
+    def walk(self, clauses: Clauses, start: Ids, max_effort: int, slack: int = 0) -> Ids | None:
+        """What satisfies the clauses for at most `slack` more than `start` costs. Each call may append to the clauses."""
         state = self._state
         known = int(state.counts[CLAUSES])
         first, last = int(clauses.starts[known]), len(clauses.literals)
@@ -61,7 +61,7 @@ class ClauseWalk:
         state.entries[first:last, LITERAL] = clauses.literals[first:]
         for is_local in (True, False):  # the first walk drops only what it has come near to
             changes = np.setxor1d(self._chosen(), start, assume_unique=True).astype(np.int32)
-            if _walk(state, changes, clauses.size, WORK_PER_EFFORT * max_effort, is_local):
+            if _walk(state, changes, clauses.size, slack, WORK_PER_EFFORT * max_effort, is_local):
                 return self._chosen()
         return None
 
@@ -175,13 +175,13 @@ def _best_in(state: _State, clause: int) -> int:
 
 
 @compiled_in_place
-def _walk(state: _State, changes: Ids, size: int, max_work: int, is_local: bool) -> bool:
+def _walk(state: _State, changes: Ids, size: int, slack: int, max_work: int, is_local: bool) -> bool:
     clauses, counts = state.clauses, state.counts
     for index in range(len(changes)):
         _flip(state, wide(changes[index]))
     for clause in range(counts[CLAUSES], size):
         _take_in(state, clause)
-    counts[CLAUSES], target, max_work = size, counts[COST], counts[WORK] + max_work
+    counts[CLAUSES], target, max_work = size, counts[COST] + slack, counts[WORK] + max_work
     counts[TOUCHED], counts[FIRST_STEP] = 0, counts[STEP] + 1
     while counts[FALSE_CLAUSES] or counts[COST] > target:
         if counts[WORK] > max_work:
