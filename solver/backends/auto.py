@@ -30,6 +30,7 @@ CLOSE_PATIENCE = 30  # then plain cuts get so many times the rounds before gates
 TRIAL_ROUNDS = 3
 TRAILING_SHARE = 0.15  # of the leader's effort
 HOPELESS_GAP, HOPELESS_SHARE = 4, 0.015  # for one whose gap would still be so many times the leader's
+HOPELESS_PART = 0.8  # or whose bound would still be less than this part of the leader's
 
 
 class _Arm:
@@ -55,10 +56,11 @@ class AutoMaster(Master):
         self._clauses = Clauses.of([])
         degrees = (graph.neighbours != NONE).sum(axis=1)
         junctions = len(degrees) if context.minds_holes else int((degrees > 2).sum())
-        delay = 1 if degrees.mean() < THIN_DEGREE else WIDE_DELAY
+        is_thin, parameters = degrees.mean() < THIN_DEGREE, context.parameters
+        delay = 1 if is_thin else WIDE_DELAY
         self._oriented_from = SETUP_EFFORT + delay * SETUP_EFFORT_PER_JUNCTION * junctions
-        self._may_orient = context.parameters.use_oriented and junctions <= MAX_JUNCTIONS
-        self._may_gate = context.parameters.use_gates and not context.minds_holes
+        self._may_orient = parameters.use_oriented and junctions <= MAX_JUNCTIONS
+        self._may_gate = parameters.use_gates and not context.minds_holes and not (is_thin and self._may_orient)
 
     def add(self, clauses: Clauses) -> None:
         self._clauses = self._clauses.joined(clauses)
@@ -125,6 +127,7 @@ class AutoMaster(Master):
         )
         self._over_cuts.allowance = int(self.effort * (TRAILING_SHARE if other is cuts else 1))
         is_hopeless = target - other.forecast > HOPELESS_GAP * (target - leader.bounds[-1] + 1)
+        is_hopeless |= other.forecast < HOPELESS_PART * leader.bounds[-1]
         share = HOPELESS_SHARE if is_hopeless else TRAILING_SHARE
         return other if other.efforts[-1] < share * leader.efforts[-1] else leader
 

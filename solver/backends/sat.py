@@ -14,9 +14,10 @@ from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control, OutOfEffort, Undecided, failures_of
 from tiltdrain.tilt.pixel_graph import Costs, Ids, PixelGraph
 
-GLUCOSE = "g4"  # unlike CaDiCaL, it can be interrupted
+GLUCOSE = "g3"  # unlike CaDiCaL, it can be interrupted
 NO_ANSWER = "Glucose ended without an answer"
 CONFLICTS_PER_CALL = 5  # what handling a core costs, counted in conflicts
+TRIMS, SMALL_CORE = 2, 4  # a larger core is solved again so many times, which tends to shrink it
 PROPAGATIONS_PER_EFFORT = 5
 
 
@@ -24,7 +25,7 @@ class _MaxSat(RC2):  # type: ignore[misc]
     """RC2 takes an unfinished SAT call for one that found a core. This one gives up instead."""
 
     def __init__(self, formula: WCNF, control: Control, max_conflicts: int | None = None) -> None:
-        super().__init__(formula, solver=GLUCOSE)
+        super().__init__(formula, solver=GLUCOSE, trim=TRIMS)
         self._control, self._max_conflicts = control, max_conflicts
         self._on_bound: Callable[[int], None] = lambda bound: None
 
@@ -41,6 +42,10 @@ class _MaxSat(RC2):  # type: ignore[misc]
             self._control.check()
             raise OutOfEffort if self._max_conflicts is not None else Undecided(NO_ANSWER)
         return answer
+
+    def trim_core(self) -> None:
+        if len(self.core) > SMALL_CORE:
+            super().trim_core()
 
     def effort(self) -> int:
         return int(self.oracle.accum_stats()["propagations"]) // PROPAGATIONS_PER_EFFORT

@@ -50,7 +50,7 @@ class ClauseWalk:
         return int(self._state.counts[WORK]) // WORK_PER_EFFORT
 
     def walk(self, clauses: Clauses, start: Ids, max_effort: int, slack: int = 0) -> Ids | None:
-        """What satisfies the clauses for at most `slack` more than `start` costs. Each call may append to the clauses."""
+        """An answer that costs at most `slack` more than `start`, if found. Each call may append to the clauses."""
         state = self._state
         known = int(state.counts[CLAUSES])
         first, last = int(clauses.starts[known]), len(clauses.literals)

@@ -1,5 +1,6 @@
 """The ways to find a better solution for a part."""
 
+import math
 from collections.abc import Sequence
 from functools import cached_property, reduce
 from typing import NamedTuple, Protocol
@@ -17,6 +18,7 @@ from tiltdrain.tilt.pixel_graph import KEPT_OUT, Ids, PixelGraph
 
 SWEEPS = 3  # over the obstacles that are new in a repaired proposal
 MAX_MENDS = 30
+REPAIR_GRACE = 300_000
 WORK_PER_EFFORT = 30
 
 
@@ -51,10 +53,10 @@ class _OnPlacement:
     def _effort(self) -> int:
         return self._search.work // WORK_PER_EFFORT
 
-    def _repair(self) -> bool:
+    def _repair(self, max_effort: float = math.inf) -> bool:
         while not self._search.placement.drains():
             self._context.control.check()
-            if not self._search.repair():
+            if self._effort > max_effort or not self._search.repair():
                 return False
         return True
 
@@ -85,11 +87,15 @@ class _OnPlacement:
 class RepairProposal(_OnPlacement):
     """Makes the master's proposal drain, and takes over what is better in it."""
 
+    _from_scratch = 0  # the effort for the first solution
+
     def improve(self, lead: Lead, budget: int) -> int:
         placement, best, before = self._search.placement, self._incumbent.obstacles, self._effort
         known = lead.proposal[:0] if best is None else best
         placement.load(lead.proposal)
-        if self._repair():
+        # A proposal that is harder to repair than the empty board would only hold up the better ones after it.
+        if self._repair(math.inf if best is None else before + self._from_scratch + budget + REPAIR_GRACE):
+            self._from_scratch = self._from_scratch or self._effort - before
             for _ in range(SWEEPS if budget else 0):
                 self._move(np.setdiff1d(placement.chosen(), known), lead.bound, before + budget)
             found = self._offer_placement()

@@ -44,7 +44,9 @@ class Schedule:
         self._on_spare_thread: Future[None] | None = None
 
     def repair(self, obstacles: Ids, budget: int = 0) -> None:
-        self._run(self._repair, Lead(obstacles, Clauses.of([]), 0), budget)
+        effort = self._run(self._repair, Lead(obstacles, Clauses.of([]), 0), budget)
+        if effort > SPARE_REPAIR:  # the next may take as long, and the bound has to earn that first
+            self._repair.credit -= effort
 
     def follow(self, lead: Lead, effort: int) -> None:
         """After a round that took this effort."""

@@ -18,7 +18,7 @@ from tiltdrain.solver.checker.certificate import FIXED_KINDS, DirectedCut, Fixed
 from tiltdrain.solver.checker.cuts import CutRules
 from tiltdrain.solver.checker.oriented import KINDS, OUT, REST, OrientedModel
 from tiltdrain.solver.checker.parts import MAIN, Parts
-from tiltdrain.solver.checker.rows import rows_on, rounded
+from tiltdrain.solver.checker.rows import rounded, rows_on
 from tiltdrain.solver.checker.terms import FORBIDDEN, Rejected
 from tiltdrain.solver.checker.trees import Rows
 from tiltdrain.solver.problem import pose
