@@ -24,6 +24,7 @@ class _Account:
     full_share: float
     failures: int = 0
     credit: float = 0
+    wasted: int = 0  # effort since its last gain
 
 
 class Schedule:
@@ -66,6 +67,7 @@ class Schedule:
         effort = account.heuristic.improve(lead, budget)
         has_gained = self._incumbent.cost < before
         account.failures = 0 if has_gained else account.failures + 1
+        account.wasted = 0 if has_gained else account.wasted + effort + 1
         if has_gained:
             self._on_gain()
         return effort
@@ -80,13 +82,13 @@ class Schedule:
         return self._on_spare_thread is not None
 
     def _work_meanwhile(self, lead: Lead) -> None:
-        """Each new lead is repaired, and the time between them goes to polishing."""
+        """Each new lead is repaired, and the time between them goes to the heuristic that has failed for less long."""
         while not self._context.workers.is_crowded and self._incumbent.cost > lead.bound:
             self._context.control.check()
-            if self._unseen:
-                lead = self._unseen.pop()
-                if self._repair.full_share:
-                    self._run(self._repair, lead, SPARE_REPAIR)
+            is_new = bool(self._unseen)
+            lead = self._unseen.pop() if is_new else lead
+            if self._repair.full_share and (is_new or self._repair.wasted < self._polish.wasted):
+                self._run(self._repair, lead, SPARE_REPAIR)
             if not self._polish.full_share or self._incumbent.obstacles is None:
                 return
             self._run(self._polish, lead, SPARE_SLICE)
