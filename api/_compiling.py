@@ -10,9 +10,7 @@ from tiltdrain._boards import parse
 from tiltdrain._moving import plan, simulate
 from tiltdrain.approx.arborescence import inverse_edges
 from tiltdrain.solver.backends.registry import BACKENDS
-from tiltdrain.solver.clauses import Clauses
-from tiltdrain.solver.improvement.clause_walk import ClauseWalk
-from tiltdrain.solver.method import warm_up
+from tiltdrain.solver.method import warm_up, warm_up_for_hard_boards
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.segment_graph import large_segments
 
@@ -28,13 +26,9 @@ def compiling_steps() -> Iterator[tuple[str, Callable[[], object]]]:
     """What each step compiles, and the step."""
     for backend in BACKENDS:
         yield f"solve --backend {backend}", partial(warm_up, backend)
-    yield "solve on hard boards", _walk
+    yield "solve on hard boards", warm_up_for_hard_boards
     yield "approx", _approximate
     yield "plan and simulate", _move
-
-
-def _walk() -> None:
-    ClauseWalk(np.ones(2, np.int64)).walk(Clauses.of([[0]]), np.ones(1, np.int32), 1)
 
 
 def _approximate() -> None:

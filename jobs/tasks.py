@@ -15,7 +15,7 @@ from tiltdrain.formats.text_input import naming
 from tiltdrain.jobs.certificates import given_certificate, written_certificate
 from tiltdrain.jobs.job import JobSpec, Json
 from tiltdrain.solver.constraints import CONSTRAINT_NAMES
-from tiltdrain.solver.method import warm_up
+from tiltdrain.solver.method import warm_up_for_hard_boards
 from tiltdrain.tilt.board import Board
 from tiltdrain.tilt.errors import InputError
 from tiltdrain.tilt.results import Progress
@@ -158,9 +158,9 @@ def rehearse(small: JobSpec) -> None:
     try:
         perform(small, Control())
         if small.task == "solve" and small.options.get("backend", "auto") == "auto":
-            for module in ("backends.cpsat", "backends.gated", "scaled.search"):
-                importlib.import_module(f"tiltdrain.solver.{module}")
-            warm_up("oriented")
+            for module in ("scipy.sparse.csgraph", "tiltdrain.solver.scaled.search"):
+                importlib.import_module(module)
+            warm_up_for_hard_boards()
     finally:
         if highspy := sys.modules.get("highspy"):
             highspy.Highs.resetGlobalScheduler(True)  # on many cores it keeps threads, which a fork would lose

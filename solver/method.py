@@ -1,6 +1,7 @@
 """How a run reaches the board: the search, and the judge of what it finds."""
 
 import functools
+import importlib
 from collections.abc import Callable
 from typing import Any, Protocol, TypeAlias
 
@@ -51,6 +52,17 @@ def warm_up(backend: str) -> None:
 
     ring = Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
     Engine(pose(ring), backend, 0, 1, Control(), Findings()).run()
+
+
+def warm_up_for_hard_boards() -> None:
+    """The same for all that `auto` loads only when a part stays open."""
+    from tiltdrain.solver.clauses import Clauses
+    from tiltdrain.solver.improvement.clause_walk import ClauseWalk
+
+    for module in ("backends.cpsat", "backends.gated"):
+        importlib.import_module(f"tiltdrain.solver.{module}")
+    warm_up("oriented")
+    ClauseWalk(np.ones(2, np.int64)).walk(Clauses.of([[0]]), np.ones(1, np.int32), 1)
 
 
 class PixelMethod:

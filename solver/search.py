@@ -108,51 +108,48 @@ class PartSearch:
         while True:
             self._context.control.check()
             effort_before = master.effort
-
-            placements, quickly = [self.proposal, *master.further_proposals()], not master.wants_all_cuts
-            for placement in placements:
-                master.add(self._separate(None if master.separates_itself else separator, placement, quickly).clauses)
+            effort = self._separate(master, separator)
             if self.is_closed:
                 return
-
-            answer = master.solve(self.incumbent.obstacles, self._raise_bound)
-            if answer is None:
-                self.is_infeasible = True
+            self._solve_master(master, separator)
+            if self.is_closed:
                 return
-            self.proposal = answer
-            if master.is_exact:
-                self._raise_bound(self.graph.cost_of(answer))
-                if self.is_closed or self._takes(separator, answer):
-                    return
-                self.proposal = answer if master.follows_incumbent else self._near_incumbent(answer)
-            elif master.separates_itself:
-                self._takes(separator, answer)
-
-            effort = master.effort - effort_before + len(placements) * separation_effort(self.graph, quickly=quickly)
+            effort += master.effort - effort_before
             schedule.follow(Lead(self.proposal, self.cuts.clauses, self.bound), effort)
-
             yield effort
 
-    def _separate(self, separator: Separator | None, placement: Ids, quickly: bool) -> Cuts:
-        """A placement that violates no cut is a solution."""
-        cuts = (
-            Cuts.none()
-            if separator is None
-            else shortest(separator.separate(placement, quickly=quickly), self._context.parameters)
-        )
-        for rule in self._rules:
-            cuts = cuts.joined(rule.cuts(placement, self.cuts))
-        if separator is not None and not cuts.clauses.size:
-            self._takes(separator, placement)
-        self.cuts = self.cuts.joined(cuts)
-        return cuts
+    def _separate(self, master: Master, separator: Separator) -> int:
+        """Give the master the cuts against its latest answer, and return the effort for that."""
+        placements, quickly = [self.proposal, *master.further_proposals()], not master.wants_all_cuts
+        for placement in placements:
+            cuts = Cuts.none()
+            if not master.separates_itself:
+                cuts = shortest(separator.separate(placement, quickly=quickly), self._context.parameters)
+            for rule in self._rules:
+                cuts = cuts.joined(rule.cuts(placement, self.cuts))
+            if not cuts.clauses.size:
+                self._offer_if_solution(separator, placement)
+            self.cuts = self.cuts.joined(cuts)
+            master.add(cuts.clauses)
+        return len(placements) * separation_effort(self.graph, quickly=quickly)
 
-    def _takes(self, separator: Separator, placement: Ids) -> bool:
+    def _solve_master(self, master: Master, separator: Separator) -> None:
+        answer = master.solve(self.incumbent.obstacles, self._raise_bound)
+        if answer is None:
+            self.is_infeasible = True
+            return
+        self.proposal = answer
+        if master.is_exact:
+            self._raise_bound(self.graph.cost_of(answer))
+        if master.is_exact and not self.is_closed:
+            self._offer_if_solution(separator, answer)
+        if master.is_exact and not (self.is_closed or master.follows_incumbent):
+            self.proposal = self._near_incumbent(answer)
+
+    def _offer_if_solution(self, separator: Separator, placement: Ids) -> None:
         separator.placement.load(placement)
-        if not separator.placement.drains() or any(len(rule.mend(placement)) for rule in self._rules):
-            return False
-        self.incumbent.offer(placement)
-        return True
+        if separator.placement.drains() and not any(len(rule.mend(placement)) for rule in self._rules):
+            self.incumbent.offer(placement)
 
     def _near_incumbent(self, answer: Ids) -> Ids:
         best = self.incumbent.obstacles
