@@ -72,7 +72,7 @@ class Cuts(NamedTuple):
 
     @staticmethod
     def none() -> Cuts:
-        return Cuts(Clauses.of([]), np.empty(0, np.int32))
+        return Cuts(Clauses(np.empty(0, np.int32), np.zeros(1, np.int64)), np.empty(0, np.int32))
 
     def joined(self, other: Cuts) -> Cuts:
         return Cuts(self.clauses.joined(other.clauses), np.concatenate([self.witnesses, other.witnesses]))

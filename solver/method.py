@@ -46,21 +46,27 @@ class Method(Protocol):
 
 
 @functools.cache
+def _ring() -> Board:
+    return Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
+
+
 def warm_up(backend: str) -> None:
     """Compile or load the inner loops, on a ring that needs an obstacle, and import the back end."""
     from tiltdrain.solver.engine import Engine
 
-    ring = Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
-    Engine(pose(ring), backend, 0, 1, Control(), Findings()).run()
+    Engine(pose(_ring()), backend, 0, 1, Control(), Findings()).run()
 
 
 def warm_up_for_hard_boards() -> None:
     """The same for all that `auto` loads only when a part stays open."""
     from tiltdrain.solver.clauses import Clauses
     from tiltdrain.solver.improvement.clause_walk import ClauseWalk
+    from tiltdrain.solver.parameters import Parameters
+    from tiltdrain.solver.separation.gates import GateSeparator
+    from tiltdrain.tilt.pixel_graph import pixel_graph
 
-    for module in ("backends.cpsat", "backends.gated"):
-        importlib.import_module(f"tiltdrain.solver.{module}")
+    importlib.import_module("tiltdrain.solver.backends.cpsat")
+    GateSeparator(pixel_graph(_ring()), np.ones(1, np.int32), Parameters()).separate(np.empty(0, np.int32))
     warm_up("oriented")
     ClauseWalk(np.ones(2, np.int64)).walk(Clauses.of([[0]]), np.ones(1, np.int32), 1)
 

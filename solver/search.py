@@ -174,7 +174,7 @@ class PartSearch:
         self.abandon()
         self._tree, self._gated, master, best = self.tree(), self.gated_cuts(), self._master, self.incumbent.obstacles
         self._rounds, self._schedule, self._master = iter(()), None, None  # a board can have thousands of parts
-        if best is not None:
+        if best is not None and (master is not None or self.cuts.clauses.size):
             is_kept = self.cuts.clauses.hold_for(best, len(self.graph.sink)) and (not master or master.is_kept_by(best))
             if self.is_infeasible or not is_kept:
                 raise AssertionError("a cut excludes a draining placement, which is a bug")

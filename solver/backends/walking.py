@@ -14,7 +14,8 @@ if TYPE_CHECKING:
     from tiltdrain.solver.improvement.clause_walk import ClauseWalk
 
 STALLED_RISE = 1  # in one round
-DEARER_PART, LONG_WALK_PART = 2, 16  # of the effort for a cheapest answer: for all dearer walks, and for a single walk
+LONG_WALK_PART = 16  # of the effort for a cheapest answer, which a single walk may take
+EFFORT_PER_ROW_OF_WALKS = 500_000  # a master that takes a multiple of this gets so many times the walks in a row
 
 
 class WalkingMaster(MaxSatFirstMaster):
@@ -56,17 +57,16 @@ class WalkingMaster(MaxSatFirstMaster):
         parameters, start = self._context.parameters, self._answer
         is_costly = self._solving_effort >= parameters.costly_master
         is_due = (self.has_stalled or is_costly) and self.effort >= parameters.walk_delay
-        if start is None or not is_due or self._walks >= parameters.walks_in_a_row:
+        most_walks = parameters.walks_in_a_row * max(1, self._solving_effort // EFFORT_PER_ROW_OF_WALKS)
+        if start is None or not is_due or self._walks >= most_walks:
             return None
-        if not self.is_exact and self.effort - self._walking_from > self._solving_effort // DEARER_PART:
+        if not self.is_exact and self.effort - self._walking_from > self._solving_effort:
             return None
-        effort = max(
-            parameters.walk_effort, self._solving_effort // LONG_WALK_PART if self.is_exact and self.has_stalled else 0
-        )
+        effort = max(parameters.walk_effort, self._solving_effort // LONG_WALK_PART if self.has_stalled else 0)
         answer = self._walked(start, effort, 0)
         room = 0 if best is None else int(self._cost[best].sum() - self._cost[start].sum()) - 1
         if answer is None and is_costly and room > 0:
-            answer = self._walked(start, parameters.walk_effort, (room + 1) // 2)
+            answer = self._walked(start, effort, (room + 1) // 2)
         return answer
 
     def _walked(self, start: Ids, max_effort: int, slack: int) -> Ids | None:

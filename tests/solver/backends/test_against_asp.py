@@ -85,7 +85,16 @@ def test_the_same_optimum_with_every_part_on_a_worker(backend):
 def early_gates(seed, **more):
     rng = random.Random(seed)
     sizes = {"gate_detour": rng.randint(4, 12), "gate_spacing": rng.randint(1, 5)}
-    return Parameters(gate_delay=0, least_rise=0, walk_delay=0, gate_rounds=0, use_oriented=False, **sizes, **more)
+    return Parameters(
+        gate_delay=0,
+        least_rise=0,
+        walk_delay=0,
+        costly_master=seed % 2 * 10**9,
+        gate_rounds=0,
+        use_oriented=False,
+        **sizes,
+        **more,
+    )
 
 
 @pytest.mark.parametrize("threads", [1, 3])

@@ -58,3 +58,20 @@ def test_each_answer_of_a_walking_master_is_a_cheapest_one():
         master.add(Clauses.of([[]]))
         assert master.solve(None, lambda bound: None) is None
     assert walked > 300
+
+
+def test_a_dearer_answer_is_never_called_exact():
+    dearer = 0
+    for seed in range(60):
+        cost, steps = growing_clauses(seed)
+        if (best := steps[-1][2]) is None:
+            continue
+        master = WalkingMaster(cost, SearchContext(Control(), Parameters(walk_delay=0, walk_effort=5, costly_master=0)))
+        for row, clauses, cheapest in steps:
+            master.add(Clauses.of([row]))
+            answer = master.solve(np.flatnonzero(best).astype(np.int32), lambda bound: None)
+            assert clauses.hold_for(answer, SIZE)
+            assert master.bound <= cheapest @ cost
+            assert not master.is_exact or cost[answer].sum() == cheapest @ cost
+            dearer += cost[answer].sum() > cheapest @ cost
+    assert dearer > 10
