@@ -23,7 +23,7 @@ if TYPE_CHECKING:
 
 SETUP_EFFORT, SETUP_EFFORT_PER_JUNCTION = 150_000, 10  # what goes into cuts before the oriented model is tried
 THIN_DEGREE = 2.5  # a part is thin if its pixels have fewer links than this on average
-WIDE_DELAY = 300  # on other parts, the LP is that many times slower to pay
+WIDE_DELAY = 1000  # on other parts, the LP is that many times slower to pay
 MAX_JUNCTIONS = 100_000  # about 1.5 GB
 CLOSE_FACTOR, CLOSE_GAP = 1.02, 5  # the best solution is close if it is within this of the bound
 CLOSE_PATIENCE = 30  # then plain cuts get so many times the rounds before gates

@@ -88,10 +88,13 @@ def minimise(
     control: Control,
     max_conflicts: int | None = None,
     on_effort: Callable[[int], None] | None = None,
+    shuffle: int = 0,
 ) -> Ids | None:
+    """Each `shuffle` gives the solver the variables in another order."""
     formula = WCNF()
     formula.nv, formula.hard = len(cost), _as_dimacs(clauses)
-    shortest_first = clauses.pixels()[np.argsort(np.repeat(clauses.lengths, clauses.lengths), kind="stable")]
+    rank = clauses.lengths * np.random.default_rng(shuffle).uniform(1, 2, clauses.size) if shuffle else clauses.lengths
+    shortest_first = clauses.pixels()[np.argsort(np.repeat(rank, clauses.lengths), kind="stable")]
     for number in dict.fromkeys(shortest_first.tolist()):
         if cost[number]:
             formula.append([-number - 1], weight=int(cost[number]))

@@ -4,7 +4,6 @@ import io
 from functools import partial
 
 from tiltdrain.formats.boards.format import MARK_OPTIONS, SINKS, Format
-from tiltdrain.formats.boards.images.cells import board_from_picture
 from tiltdrain.formats.boards.images.decoding import OWN_NOTE_KEY, decoded, own_note, recognises
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.tilt.board import Board, grids_of
@@ -14,6 +13,8 @@ _SAVE_OPTIONS: dict[str, dict[str, object]] = {"WEBP": {"lossless": True}, "TIFF
 
 
 def read(source: Source) -> Board:
+    from tiltdrain.formats.boards.images.cells import board_from_picture
+
     return board_from_picture(decoded(source), source)
 
 

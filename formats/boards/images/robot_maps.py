@@ -10,9 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tiltdrain.formats.boards.format import MARK_OPTIONS, Format
-from tiltdrain.formats.boards.images.cells import board_from_picture
 from tiltdrain.formats.boards.images.decoding import Picture, decoded
-from tiltdrain.formats.boards.images.doubts import ROBOT_FREE, ROBOT_UNEXPLORED
 from tiltdrain.formats.boards.marks import number_in, proposed
 from tiltdrain.formats.boards.source import Source
 from tiltdrain.formats.text_input import naming, path_beside, read_bytes
@@ -31,6 +29,9 @@ def recognises(source: Source) -> bool:
 
 
 def read(source: Source) -> Board:
+    from tiltdrain.formats.boards.images.cells import board_from_picture
+    from tiltdrain.formats.boards.images.doubts import ROBOT_FREE, ROBOT_UNEXPLORED
+
     entries = _entries(source.text)
     if not (name := _word(entries, "image", "")):
         raise InputError("a robot's map needs the entry image, with the name of its image file")
