@@ -45,11 +45,11 @@ class Method(Protocol):
         """Any solution that is quick to get, for a search that was stopped before its first."""
 
 
-@functools.cache
 def _ring() -> Board:
     return Board(np.array([[1, 1, 1, 1, 1], [1, 0, 0, 0, 1], [1, 1, 1, 1, 1]]), [(2, 0)])
 
 
+@functools.cache
 def warm_up(backend: str) -> None:
     """Compile or load the inner loops, on a ring that needs an obstacle, and import the back end."""
     from tiltdrain.solver.engine import Engine

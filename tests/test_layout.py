@@ -131,10 +131,9 @@ def test_every_room_and_data_file_is_packaged():
 
 
 def test_the_wheel_held_every_file():
-    try:
-        installed = {str(file) for file in metadata.files("tiltdrain")}
-    except metadata.PackageNotFoundError:
-        installed = set()
+    # Building a wheel leaves a description of the sources in the checkout, which has no RECORD.
+    wheels = [found for found in metadata.distributions(name="tiltdrain") if found.read_text("RECORD")]
+    installed = {str(file) for file in wheels[0].files} if wheels else set()
     if "tiltdrain/__init__.py" not in installed and not os.environ.get("CI"):
         pytest.skip("tiltdrain was not installed from a wheel")
     assert not {str(installed_name(path)) for path in SOURCE} - installed
