@@ -38,6 +38,7 @@ class Task:
     best: Ids | None = None
     running: Future[int] | None = None
     effort: int = 0  # of its latest turn
+    heard_cost: int | None = None  # of its search's solution, when that last caused a report
 
 
 def _identity(part: Part) -> bytes:
@@ -150,7 +151,7 @@ class Engine:
         key = _identity(part) if top != MAIN and self._is_small(part) else None
         if key in self._small_searches:
             return self._small_searches[key]
-        on_gain = (lambda: None) if self._is_small(part) else self._hear_of_gain
+        on_gain = (lambda: None) if self._is_small(part) else partial(self._hear_of_gain, top)
         search = PartSearch(part.graph, self._rules(top, part), self._backend, self._context, on_gain)
         if earlier is not None:
             search.take_over(earlier)
@@ -229,9 +230,19 @@ class Engine:
             self._next_report = time.perf_counter() + REPORT_SECONDS
             return self._findings.best is None or self._findings.bound < self._findings.best[0]
 
-    def _hear_of_gain(self) -> None:
-        if MAIN in self._tasks and time.perf_counter() >= self._next_report:
+    def _hear_of_gain(self, top: int) -> None:
+        """A report changes prices. So with one thread, which is repeatable, the clock may only time the bound."""
+        if MAIN not in self._tasks:
+            return
+        task = self._tasks[top]
+        is_due, cost = time.perf_counter() >= self._next_report, task.search.incumbent.cost
+        if is_due if self._context.workers.threads > 1 else cost != task.heard_cost:
+            task.heard_cost = cost
             self._report()
+        elif is_due and top == MAIN:
+            bound = self._sinkless_cost + self._pendants.base_bound(task.part) + task.search.bound
+            self._findings.bound = max(self._findings.bound, bound)
+            self._next_report = time.perf_counter() + REPORT_SECONDS
 
     def _end_all_work(self) -> None:
         workers = self._context.workers

@@ -123,6 +123,15 @@ def test_one_thread_is_repeatable(family, backend):
     assert [part.cuts.clauses.rows() for part in first.proofs] == [part.cuts.clauses.rows() for part in second.proofs]
 
 
+@pytest.mark.parametrize("seed", range(6))
+def test_one_thread_is_repeatable_however_often_it_reports(seed, monkeypatch):
+    board, found = tiltdrain.generate("looped", 41, seed=seed), []
+    for seconds in (0, 10**6):
+        monkeypatch.setattr("tiltdrain.solver.engine.REPORT_SECONDS", seconds)
+        found.append(searched(board, parameters=Parameters(small_part=0)).best[1].tolist())
+    assert found[0] == found[1]
+
+
 def test_one_thread_is_repeatable_with_gates():
     board = tiltdrain.generate("looped", 41, seed=1)
     first, second = (searched(board, parameters=early_gates(0)) for _ in range(2))
