@@ -128,7 +128,7 @@ def test_one_thread_is_repeatable_however_often_it_reports(seed, monkeypatch):
     board, found = tiltdrain.generate("looped", 41, seed=seed), []
     for seconds in (0, 10**6):
         monkeypatch.setattr("tiltdrain.solver.engine.REPORT_SECONDS", seconds)
-        found.append(searched(board, parameters=Parameters(small_part=0)).best[1].tolist())
+        found.append(searched(board, parameters=early_gates(0)).best[1].tolist())
     assert found[0] == found[1]
 
 
