@@ -68,7 +68,8 @@ class AutoMaster(Master):
             arm.master.add(clauses)
 
     def solve(self, best: Ids | None, on_bound: Callable[[int], None]) -> Ids | None:
-        self._open_gates_when_due(best)
+        if self._may_gate:
+            self._open_gates_when_due(best)
         while True:
             with suppress(OutOfEffort):
                 return self._ask(self._choose(KEPT_OUT if best is None else self._graph.cost_of(best)), best, on_bound)
@@ -97,7 +98,7 @@ class AutoMaster(Master):
         is_close = best is not None and self._graph.cost_of(best) <= CLOSE_FACTOR * cuts.bounds[-1] + CLOSE_GAP
         rounds = parameters.gate_rounds * (CLOSE_PATIENCE if is_close else 1)
         is_due = len(cuts.bounds) > rounds and cuts.efforts[-1] >= parameters.gate_delay
-        if not (self._may_gate and is_due and self._needs_directions):
+        if not (is_due and self._needs_directions):
             return
         from tiltdrain.solver.backends.gated import GatedMaster
         from tiltdrain.solver.separation.gates import find_gates
@@ -146,15 +147,12 @@ class AutoMaster(Master):
                 self._answer, bound = answer, max(bound, self._graph.cost_of(answer))
             return answer
         finally:
-            self.effort += master.effort - before
+            spent = master.effort - before
+            self.effort += spent
             self.is_exact, self.separates_itself = master.is_exact, master.separates_itself
             self.follows_incumbent, self.wants_all_cuts = master.follows_incumbent, master.wants_all_cuts
-            arm.efforts.append(
-                arm.efforts[-1]
-                + master.effort
-                - before
-                + separation_effort(self._graph, quickly=not master.wants_all_cuts)
-            )
+            separating = separation_effort(self._graph, quickly=not master.wants_all_cuts)
+            arm.efforts.append(arm.efforts[-1] + spent + separating)
             arm.bounds.append(bound)
 
 

@@ -14,7 +14,7 @@ from tiltdrain.solver.clauses import Clauses, Cuts
 from tiltdrain.solver.context import SearchContext
 from tiltdrain.solver.control import Control
 from tiltdrain.solver.findings import Findings
-from tiltdrain.solver.improvement.exchanges import exchanged, gainful_exchanges
+from tiltdrain.solver.improvement.exchanges import near_to
 from tiltdrain.solver.scaled.folding import Folding
 from tiltdrain.solver.scaled.relaxation import ClassCuts, Relaxation
 from tiltdrain.solver.scaled.runs import Rectangles
@@ -141,7 +141,7 @@ class FoldingSearch:
         """Follow the best solution wherever it is as cheap, so that new cuts come from where the gap is."""
         if (best := self._best()) is None:
             return answer
-        return exchanged(best, gainful_exchanges(best, answer, self._clauses, self._relaxation.price))
+        return near_to(best, answer, self._clauses, self._relaxation.price)
 
     def _adopt(self, chosen: Ids) -> bool:
         """Whether repairing it gave a better solution."""
